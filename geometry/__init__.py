@@ -1,0 +1,1 @@
+"""Internal to cadplug: numbers in, numbers out. Lengths are millimetres, angles radians."""

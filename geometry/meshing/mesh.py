@@ -1,0 +1,105 @@
+"""The triangle mesh, and the strips and caps that bodies' meshes are made of."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+
+from geometry.arrays import Floats, Ints
+from geometry.errors import BuildError, LimitError
+from geometry.shapes.contour import Region
+
+MAX_FACETS = 10_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class Mesh:
+    """`vertices` (n, 3), and `triangles` (m, 3) counter-clockwise from outside."""
+
+    vertices: Floats
+    triangles: Ints
+
+    @classmethod
+    def joined(cls, meshes: Sequence[Mesh]) -> Mesh:
+        """All in one, each still a shell of its own."""
+        firsts = np.cumsum([0, *(len(mesh.vertices) for mesh in meshes)])
+        triangles = [mesh.triangles + first for mesh, first in zip(meshes, firsts, strict=False)]
+        return cls(np.concatenate([mesh.vertices for mesh in meshes]), np.concatenate(triangles))
+
+    @property
+    def volume(self) -> float:
+        a, b, c = (self.vertices - self.vertices[0])[self.triangles.T]
+        return float(np.einsum("ij,ij->", a, np.cross(b, c))) / 6
+
+    @property
+    def closed(self) -> bool:
+        """Whether every edge is walked exactly once each way."""
+        tails, heads = self.triangles.ravel(), self.triangles[:, [1, 2, 0]].ravel()
+        count = np.int64(len(self.vertices))
+        forward, back = np.sort(tails * count + heads), np.sort(heads * count + tails)
+        return bool((forward == back).all() and np.diff(forward).all())
+
+    def placed(self, placement: Floats) -> Mesh:
+        return Mesh(self.vertices @ placement[:3, :3].T + placement[:3, 3], self.triangles)
+
+
+def check_facet_count(count: float) -> None:
+    """Refuse a mesh past the limit, before it is built."""
+    if count > MAX_FACETS:
+        raise LimitError(
+            f"a mesh would have {count:,.0f} facets, and the limit is {MAX_FACETS:,}; "
+            "use a larger tolerance, or leave STL and GLB out with --only",
+            key="output.mesh_tolerance",
+        )
+
+
+def rings_of(region: Region, tolerance: float) -> list[Floats]:
+    """The region's contours as polygons (n, 2), the first point not repeated.
+
+    The chords of a sliver's two sides can cross, so the tolerance is tightened until they do not.
+    """
+    for _ in range(10):
+        rings = [contour.sample(tolerance)[:-1] for contour in region.contours]
+        if min(map(len, rings)) >= 3:
+            polygon = shapely.Polygon(rings[0], rings[1:])
+            if polygon.is_valid and polygon.exterior.is_ccw:
+                return rings
+        tolerance /= 4
+    raise BuildError("a body's outline crosses itself")
+
+
+def cap(rings: Sequence[Floats]) -> Ints:
+    """Counter-clockwise triangles that fill an outer ring less its holes, as indices into the
+    rings laid end to end."""
+    points = np.concatenate(rings)
+    filled = shapely.constrained_delaunay_triangles(shapely.Polygon(rings[0], rings[1:]))
+    corners = shapely.get_coordinates(filled).reshape(-1, 4, 2)[:, :3]
+    keys = points[:, 0] + 1j * points[:, 1]
+    order = np.argsort(keys)
+    triangles = order[np.searchsorted(keys[order], corners[..., 0] + 1j * corners[..., 1])]
+    # The library winds every triangle alike; a sliver's own area is too small to ask.
+    u, v = corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0]
+    return np.asarray(
+        triangles if (u[:, 0] * v[:, 1] - u[:, 1] * v[:, 0]).sum() > 0 else triangles[:, ::-1]
+    )
+
+
+def tube(loops: Ints) -> Ints:
+    """Triangles between successive closed `loops` (levels, n) of vertex indices. They face
+    outward when the loops run counter-clockwise seen from the last level."""
+    ahead = np.roll(loops, -1, axis=1)
+    lower = np.stack([loops[:-1], ahead[:-1], ahead[1:]], axis=-1)
+    upper = np.stack([loops[:-1], ahead[1:], loops[1:]], axis=-1)
+    return np.concatenate([lower.reshape(-1, 3), upper.reshape(-1, 3)])
+
+
+def stacked(rings: Sequence[Floats], levels: Floats) -> Mesh:
+    """The closed mesh through `levels` (k, n, 3): copies of the rings' n points, bottom first."""
+    index = np.arange(levels.shape[0] * levels.shape[1]).reshape(levels.shape[:2])
+    loops = np.split(index, np.cumsum([len(ring) for ring in rings])[:-1], axis=1)
+    lid = cap(rings)
+    triangles = [lid[:, ::-1], lid + index[-1, 0], *map(tube, loops)]
+    return Mesh(levels.reshape(-1, 3), np.concatenate(triangles))

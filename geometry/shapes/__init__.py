@@ -1,0 +1,1 @@
+"""The neutral results that every process speaks, and that exporters take."""

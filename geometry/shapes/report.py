@@ -1,0 +1,64 @@
+"""What a report shows, free of any plotting library."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Literal
+
+from geometry.arrays import Floats
+from geometry.shapes.assembly import Assembly
+from geometry.shapes.contour import Drawing
+from geometry.shapes.error_map import ErrorMap
+from geometry.shapes.table import Cell, Column, Table
+
+Figure = Cell | Sequence[Cell] | Mapping[str, Cell]
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    name: str
+    x: Column
+    y: Column
+    style: Literal["line", "dashed", "points", "bars"] = "line"
+
+
+@dataclass(frozen=True)
+class Chart:
+    """Series on shared axes. Labels carry their unit: "Radius (mm)"."""
+
+    x_label: str
+    y_label: str
+    series: tuple[Series, ...]
+    log_x: bool = False
+    log_y: bool = False
+    equal_axes: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class ColourChart:
+    """`values` (n,) of any quantity, as colour at scattered or gridded `points` (n, 2)."""
+
+    x_label: str
+    y_label: str
+    value_label: str
+    points: Floats
+    values: Floats
+    equal_axes: bool = False
+
+
+@dataclass(frozen=True)
+class Panel:
+    """One titled view. An assembly is shown in 3D, and a cut sequence gets a slider."""
+
+    title: str
+    content: Chart | ColourChart | Drawing | ErrorMap | Assembly | Table
+    caption: str = ""
+
+
+@dataclass(frozen=True)
+class Report:
+    """A job gives the panels; the run adds the rest."""
+
+    panels: tuple[Panel, ...]
+    title: str = ""
+    figures: Mapping[str, Figure] = field(default_factory=dict)
+    warnings: tuple[str, ...] = ()

@@ -1,0 +1,24 @@
+"""What many tests need: the example jobs, the reference files and the command."""
+
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[2]
+EXAMPLES = ROOT / "fixtures" / "jobs"
+
+
+def shared(name):
+    """A file of the reference material beside the checkout; the test skips without it."""
+    path = ROOT.parent / "shared" / name
+    if not path.exists():
+        pytest.skip(f"../shared/{name} is absent")
+    return path
+
+
+def command(*arguments, **options):
+    """Run `cadplug` in a process of its own."""
+    line = [sys.executable, "-m", "cadplug", *map(str, arguments)]
+    return subprocess.run(line, capture_output=True, text=True, check=False, **options)
