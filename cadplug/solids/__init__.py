@@ -1,0 +1,82 @@
+"""Bodies as CadQuery solids: the only code that builds B-rep. Importing it loads the kernel."""
+
+from importlib import import_module
+
+from geometry.arrays import Floats
+from geometry.errors import BuildError, MissingDependencyError
+from geometry.progress import track
+from geometry.shapes.assembly import Assembly, Part
+from geometry.shapes.bodies import Body
+
+try:
+    import cadquery as cq
+    from OCP.BRep import BRep_Tool
+    from OCP.BRepCheck import BRepCheck_Analyzer
+    from OCP.BRepGProp import BRepGProp
+    from OCP.gp import gp_Trsf
+    from OCP.GProp import GProp_GProps
+    from OCP.TopoDS import TopoDS_Iterator
+except ImportError as error:
+    raise MissingDependencyError(
+        f"CadQuery does not load ({error}); on Debian or Ubuntu run "
+        "apt-get install libgl1 libx11-6 libexpat1, or leave STEP out with --only"
+    ) from error
+
+
+def solids_of(body: Body) -> list[cq.Solid]:
+    """The body's solids, checked for validity, closure, count and volume."""
+    solids: list[cq.Solid] = import_module(f"cadplug.solids.{body.builder}").build(body)
+    if len(solids) != body.pieces:
+        raise BuildError(f"the kernel made {len(solids)} solids where there are {body.pieces}")
+    if not all(_closed(solid) and BRepCheck_Analyzer(solid.wrapped).IsValid() for solid in solids):
+        raise BuildError("the kernel made an invalid solid")
+    wanted = body.volume
+    # The kernel's quick quadrature is too coarse for some spline faces; its adaptive one decides.
+    for precision in (None, 1e-7):
+        volumes = [volume_of(solid, precision) for solid in solids]
+        if min(volumes) > 0 and abs(sum(volumes) - wanted) <= body.volume_tolerance * wanted + 1e-9:
+            return solids
+    raise BuildError(f"the kernel's solid has {sum(volumes):.6g} mm³ in place of {wanted:.6g}")
+
+
+def volume_of(shape: cq.Shape, precision: float | None = None) -> float:
+    """In mm³, negative for a solid that is inside out; adaptively, given a relative `precision`."""
+    properties = GProp_GProps()
+    if precision is None:
+        BRepGProp.VolumeProperties_s(shape.wrapped, properties)
+    else:
+        BRepGProp.VolumePropertiesGK_s(shape.wrapped, properties, precision, False, True)
+    return float(properties.Mass())
+
+
+def _closed(solid: cq.Solid) -> bool:
+    shells = TopoDS_Iterator(solid.wrapped)
+    while shells.More() and BRep_Tool.IsClosed_s(shells.Value()):
+        shells.Next()
+    return not shells.More()
+
+
+def location_of(placement: Floats) -> cq.Location:
+    """A rigid 4 × 4 transform as the kernel's."""
+    transform = gp_Trsf()
+    transform.SetValues(*placement[:3].ravel().tolist())
+    transform.SetScaleFactor(1.0)
+    return cq.Location(transform)
+
+
+def shapes_of(assembly: Assembly) -> list[tuple[Part, cq.Shape]]:
+    """Each part with its solid, or the compound of its pieces, in place."""
+    built: dict[int, cq.Shape] = {}
+    shapes = []
+    for part in track(assembly.parts, "Building solids"):
+        if id(part.body) not in built:
+            try:
+                solids = solids_of(part.body)
+            except BuildError as error:
+                error.reason = f"{part.name}: {error.reason}"
+                raise
+            built[id(part.body)] = cq.Compound.makeCompound(solids) if solids[1:] else solids[0]
+        shape = built[id(part.body)]
+        placed = shape if part.placement is None else shape.moved(location_of(part.placement))
+        shapes.append((part, placed))
+    return shapes

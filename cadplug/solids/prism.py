@@ -1,0 +1,14 @@
+"""A prism's solids, whose lines and arcs become true planes and cylinders."""
+
+import cadquery as cq
+from OCP.BRepPrimAPI import BRepPrimAPI_MakePrism
+from OCP.gp import gp_Vec
+
+from cadplug.solids.outlines import Sheet, face_of
+from geometry.shapes.bodies import Prism
+
+
+def build(body: Prism) -> list[cq.Solid]:
+    sheet, rise = Sheet(body.bottom), gp_Vec(0, 0, body.top - body.bottom)
+    faces = [face_of(region, sheet) for region in body.regions]
+    return [cq.Solid(BRepPrimAPI_MakePrism(face, rise).Shape()) for face in faces]

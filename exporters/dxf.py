@@ -1,0 +1,75 @@
+"""Drawings as DXF: a joined polyline per contour, on named layers, all facing +Z."""
+
+import math
+import re
+from pathlib import Path
+from typing import Any
+
+import ezdxf
+import numpy as np
+
+from exporters.options import Options
+from geometry import tolerances
+from geometry.arc_fit import to_arcs
+from geometry.shapes.contour import Contour, Drawing
+from geometry.shapes.segments import Arc, Line, Motion, Spline
+
+_INSUNITS = {"mm": 4, "inch": 1}
+_COLOUR_INDICES = (5, 1, 30, 3, 6, 4)
+"""R12 has no true colour."""
+
+
+def write(path: Path, shape: Drawing, options: Options) -> None:
+    old = options.dxf_version == "R12"
+    document = ezdxf.new(options.dxf_version, units=0 if old else _INSUNITS[options.units])
+    if not old:
+        document.header["$MEASUREMENT"] = int(options.units == "mm")
+    space = document.modelspace()
+    corners = []
+    for number, layer in enumerate(shape.layers):
+        name = _layer_name(layer.name, old)
+        if name not in document.layers:
+            entry = document.layers.add(name, color=_COLOUR_INDICES[number % len(_COLOUR_INDICES)])
+            if layer.colour and not old:
+                entry.rgb = tuple(round(255 * part) for part in layer.colour)
+        for contour in layer.contours:
+            if options.dxf_curves == "arcs":
+                contour = to_arcs(contour, options.dxf_tolerance)
+            if options.scale != 1:
+                contour = contour.moved(Motion(scale=options.scale))
+            _add(space, contour, {"layer": name}, old)
+            corners += [segment.start for segment in contour.segments] + [contour.end]
+    if corners:
+        low, high = np.min(corners, axis=0), np.max(corners, axis=0)
+        document.set_modelspace_vport(1.2 * max(*(high - low), 1e-3), tuple((low + high) / 2))
+    document.saveas(path)
+
+
+def _layer_name(name: str, old: bool) -> str:
+    if old:
+        return re.sub(r"[^A-Za-z0-9_$-]", "_", name)[:31] or "0"
+    return re.sub(r'[<>/\\":;?*|=`,\x00-\x1f]', "_", name)[:255] or "0"
+
+
+def _add(space: Any, contour: Contour, attributes: dict[str, str], old: bool) -> None:
+    """Each spline as an entity of its own, and each run between them as one polyline."""
+    runs: list[list[Line | Arc]] = [[]]
+    for segment in contour.segments:
+        if isinstance(segment, Spline):
+            poles, knots = segment.poles.tolist(), segment.knots.tolist()
+            space.add_open_spline(poles, segment.degree, knots, dxfattribs=attributes)
+            runs.append([])
+        elif segment.length > 10 * tolerances.JOIN:
+            # A bulge is tan(sweep / 4), so a full circle needs two.
+            runs[-1] += segment.pieces(math.pi) if isinstance(segment, Arc) else [segment]
+    closed = contour.closed and len(runs) == 1
+    for run in filter(None, runs):
+        vertices = [(*s.start, math.tan(s.sweep / 4) if isinstance(s, Arc) else 0.0) for s in run]
+        if not closed:
+            vertices.append((*run[-1].end, 0.0))
+        if old:
+            space.add_polyline2d(vertices, format="xyb", close=closed, dxfattribs=attributes)
+        else:
+            polyline = space.add_lwpolyline([], close=closed, dxfattribs=attributes)
+            # Appending vertex by vertex, as the constructor does, is quadratic.
+            polyline.lwpoints.extend([(x, y, 0.0, 0.0, bulge) for x, y, bulge in vertices])

@@ -1,0 +1,62 @@
+"""Meshes made fit for the single precision of STL and GLB."""
+
+import numpy as np
+
+from exporters.options import Options
+from geometry.arrays import Floats, Ints
+from geometry.errors import BuildError
+from geometry.meshing import mesh_of_part
+from geometry.meshing.mesh import Mesh, check_facet_count
+from geometry.progress import track
+from geometry.shapes.assembly import Assembly
+
+_LEAST_STEP = 1e-7
+"""Readers merge vertices closer than about 1e-8, so a nudge is never smaller than this."""
+
+
+def meshes_of(assembly: Assembly, options: Options) -> list[Mesh]:
+    """A mesh per part, in the file's units."""
+    meshes, facets = [], 0
+    for part in track(assembly.parts, "Meshing"):
+        mesh = mesh_of_part(part, options.mesh_tolerance)
+        facets += len(mesh.triangles)
+        check_facet_count(facets)
+        meshes.append(Mesh(mesh.vertices * options.scale, mesh.triangles))
+    return meshes
+
+
+def single_precision(mesh: Mesh) -> Mesh:
+    """The mesh rounded to float32, with every vertex still distinct and no facet flat.
+
+    STL has no topology: readers weld equal points. Layers that touch, and points that round
+    alike, would weld into edges with four facets or none. Such points move by a few steps of
+    the last digit, which is nanometres.
+    """
+    rounded = mesh.vertices.astype(np.float32)
+    step = np.maximum(np.spacing(np.abs(rounded).max(axis=1, keepdims=True)), _LEAST_STEP)
+    vertices = rounded.astype(float)
+    random = np.random.default_rng(0)
+    suspects = mesh.triangles
+    for attempt in range(2, 200):
+        moving = np.union1d(_repeated(vertices), _flat(vertices, suspects))
+        if not len(moving):
+            return Mesh(vertices, mesh.triangles)
+        steps = random.integers(-(attempt // 2), attempt // 2 + 1, (len(moving), 3))
+        vertices[moving] = (rounded[moving] + steps * step[moving]).astype(np.float32)
+        suspects = mesh.triangles[np.isin(mesh.triangles, moving).any(axis=1)]
+    raise BuildError("a body is too fine for the single precision of a mesh file")
+
+
+def _repeated(vertices: Floats) -> Ints:
+    """All but the first of each set of vertices that a reader would weld."""
+    cells = np.round(vertices * 1e8)
+    order = np.lexsort(cells.T)
+    return np.asarray(order[1:][(cells[order[1:]] == cells[order[:-1]]).all(axis=1)])
+
+
+def _flat(vertices: Floats, triangles: Ints) -> Ints:
+    """The corners of facets too thin to have a normal."""
+    a, b, c = vertices[triangles.T]
+    longest = np.linalg.norm([b - a, c - b, a - c], axis=2).max(axis=0)
+    twice_area = np.linalg.norm(np.cross(b - a, c - a), axis=1)
+    return np.asarray(triangles[twice_area <= np.maximum(2e-8 * longest, 2e-12)].ravel())

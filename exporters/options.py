@@ -1,0 +1,24 @@
+"""The settings that exporters share."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from geometry import tolerances
+from geometry.units import Units, millimetres_per
+
+
+@dataclass(frozen=True)
+class Options:
+    """Tolerances are millimetres, whatever the `units` of the file. `title` is a user's text."""
+
+    units: Units = "mm"
+    title: str = ""
+    dxf_curves: Literal["arcs", "splines"] = "arcs"
+    dxf_version: Literal["R2010", "R12"] = "R2010"
+    dxf_tolerance: float = tolerances.ARC_FIT
+    mesh_tolerance: float = tolerances.MESH
+
+    @property
+    def scale(self) -> float:
+        """File units per millimetre."""
+        return 1 / millimetres_per(self.units)

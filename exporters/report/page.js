@@ -1,0 +1,26 @@
+// Draws each panel from the JSON beside it, and wires up the slider of a cut sequence.
+function wireSlider(section, plot, { names, firsts }) {
+  const slider = section.querySelector("input");
+  const { i, j, k } = plot.data[0];
+  const describe = (cut) => {
+    section.querySelector("output").textContent =
+      cut ? `After ${names[cut - 1]} (${cut} of ${names.length})` : "Before the first cut";
+  };
+  describe(0);
+  slider.addEventListener("input", () => {
+    // The layers' facets are stored in cutting order, so what is still uncut is their tail.
+    const cut = Number(slider.value);
+    const tail = (corners) => [corners.slice(firsts[cut])];
+    const change = cut < names.length
+      ? { i: tail(i), j: tail(j), k: tail(k), visible: true }
+      : { visible: false };
+    Plotly.restyle(plot, change, [0]);
+    describe(cut);
+  });
+}
+
+Promise.all([...document.querySelectorAll(".plot")].map(async (plot) => {
+  const { data, layout, sequence } = JSON.parse(plot.nextElementSibling.textContent);
+  await Plotly.newPlot(plot, data, layout, { responsive: true, displaylogo: false });
+  if (sequence) wireSlider(plot.parentElement, plot, sequence);
+})).then(() => { document.body.dataset.drawn = "yes"; });
