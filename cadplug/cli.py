@@ -1,0 +1,127 @@
+"""The `cadplug` command. Each command imports what it needs, so that `--help` is quick."""
+
+import io
+import json
+import signal
+import sys
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from geometry.errors import CadplugError, InputError
+
+app = typer.Typer(
+    help="Compute what a machining process really makes.",
+    no_args_is_help=True,
+    add_completion=False,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+JobFile = Annotated[Path, typer.Argument(metavar="JOB", help="The job file.", show_default=False)]
+Settings = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="KEY=VALUE", help="Change a key; with no value, remove it."),
+]
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        print(f"cadplug {version('cadplug')}")
+        raise typer.Exit
+
+
+@app.callback()
+def options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Print the version.")
+    ] = False,
+) -> None:
+    """Compute what a machining process really makes."""
+
+
+@app.command()
+def run(
+    job: JobFile,
+    output: Annotated[
+        Path | None,
+        typer.Option("--output", "-o", metavar="DIR", help="The folder for files [JOB-out]."),
+    ] = None,
+    only: Annotated[
+        list[str] | None,
+        typer.Option(metavar="LIST", help="Build only these extensions or files: dxf,cut.step."),
+    ] = None,
+    settings: Settings = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print summary.json.")] = False,
+) -> None:
+    """Run a job, and write its files."""
+    from cadplug import running, terminal
+    from cadplug.jobs.loading import load_job
+
+    folder = output or Path(f"{job.stem}-out")
+    with terminal.progress_bars():
+        result = running.run(load_job(job, _changes(settings)))
+        summary = result.write(folder, only or None)
+    if as_json:
+        print(json.dumps(summary, indent=2))
+    else:
+        terminal.show_figures(result.figures)
+        terminal.show_files(folder, summary["files"], result.optional_files)
+        terminal.show_warnings(summary["warnings"])
+
+
+@app.command()
+def new(
+    kind: Annotated[str | None, typer.Argument(metavar="[KIND]", show_default=False)] = None,
+    file: Annotated[Path | None, typer.Argument(metavar="[FILE]", show_default=False)] = None,
+) -> None:
+    """Write a commented job of that kind, or list the kinds."""
+    from cadplug import examples
+    from cadplug.jobs import KINDS
+    from cadplug.jobs.loading import known_kind
+
+    if kind is None:
+        for name, entry in KINDS.items():
+            print(f"{name:17}{entry.about}")
+        print("\nFurther examples:", ", ".join(n for n in examples.names() if n not in KINDS))
+        return
+    name = kind if kind in examples.names() else known_kind(kind)
+    written = examples.write_example(name, file or Path(f"{name}.toml"))
+    print(f"Wrote {', '.join(map(str, written))}. Next: cadplug run {written[0]}")
+
+
+def _pairs(settings: list[str] | None, flag: str) -> dict[str, str]:
+    pairs = {}
+    for setting in settings or []:
+        key, equals, value = setting.partition("=")
+        if not equals or not key.strip():
+            raise InputError("must be KEY=VALUE, as in gear.teeth=24", key=flag, value=setting)
+        pairs[key.strip()] = value.strip()
+    return pairs
+
+
+def _changes(settings: list[str] | None) -> dict[str, Any]:
+    from cadplug.readers.toml import parse_value
+
+    return {k: parse_value(v) if v else None for k, v in _pairs(settings, "--set").items()}
+
+
+def main() -> None:
+    """Run the command. An error is one message and exit status 2."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")
+    # Unwinding, as Ctrl-C does, clears the scratch files.
+    signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(128 + number))
+    try:
+        app(prog_name="cadplug")
+    except CadplugError as error:
+        print(f"Error: {error}", file=sys.stderr)
+        sys.exit(2)
+    except MemoryError:
+        print("Error: out of memory; use a looser tolerance, or --only.", file=sys.stderr)
+        sys.exit(2)

@@ -1,0 +1,1 @@
+"""Physical and statistical models: forces, wear, heat, stress, vibration and experiments."""

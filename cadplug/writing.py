@@ -1,0 +1,127 @@
+"""Puts a run's files in place: whole, or not at all."""
+
+import json
+import os
+import shutil
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import exporters
+from cadplug.jobs.keys import suggestion
+from cadplug.jobs.outcome import Recipes
+from exporters.options import Options
+from geometry.errors import (
+    BuildError,
+    CadplugError,
+    FileError,
+    InputError,
+    MeshError,
+)
+from geometry.progress import track
+from geometry.shapes.assembly import Assembly
+
+SUMMARY = "summary.json"
+_SYNONYMS = {"stp": "step", "gcode": "nc"}
+
+
+def selected(
+    files: Sequence[str], optional: Sequence[str], only: str | Iterable[str] | None
+) -> list[str]:
+    """The files that `only` names. An extension reaches optional files if no usual one has it."""
+    if only is None:
+        return list(files)
+    words = ",".join([only] if isinstance(only, str) else only).lower().split(",")
+    chosen: set[str] = set()
+    for word in filter(None, (word.strip().lstrip("*.") for word in words)):
+        ending = "." + _SYNONYMS.get(word, word)
+        usual, extra = (
+            [name for name in names if name == word or name.endswith(ending)]
+            for names in ([*files, SUMMARY], optional)
+        )
+        if not usual and not extra:
+            known = [*files, *optional, SUMMARY]
+            known += sorted({Path(name).suffix[1:] for name in known})
+            hint = suggestion(word, known, "choices")
+            raise InputError(f"this job writes no such file; {hint}", key="--only", value=word)
+        chosen.update(usual or extra)
+    return [name for name in [*files, *optional] if name in chosen]
+
+
+def write_run(
+    folder: Path, recipes: Recipes, options: Options, summary: dict[str, Any], inputs: list[Path]
+) -> dict[str, Any]:
+    """Write the files and the summary. A failed mesh is raised once the rest is in place."""
+    written: list[str] = []
+    failure: CadplugError | None = None
+    with staged(folder, [*recipes, SUMMARY], inputs) as stage:
+        for name in track(recipes, "Writing files"):
+            try:
+                export(stage / name, recipes[name](), options)
+                written.append(name)
+            except MeshError as error:
+                (stage / name).unlink(missing_ok=True)
+                summary["warnings"].append(f"{name} was not written: {error}")
+                failure = failure or error
+            except BuildError as error:
+                error.reason = f"{name}: {error.reason}; --only can leave this file out"
+                raise
+        summary["files"] = [*written, SUMMARY]
+        (stage / SUMMARY).write_text(json.dumps(summary, indent=2) + "\n", encoding="utf-8")
+    if failure:
+        raise failure
+    return summary
+
+
+def export(path: Path, shape: object, options: Options) -> None:
+    """Write one shape. STEP alone needs solids, and so the CAD kernel."""
+    if path.suffix == ".step" and isinstance(shape, Assembly):
+        from cadplug.solids import shapes_of
+        from exporters.step import BuiltAssembly, BuiltPart
+
+        parts = [
+            BuiltPart(part.name, built.wrapped, part.colour) for part, built in shapes_of(shape)
+        ]
+        shape = BuiltAssembly(shape.name, tuple(parts))
+    exporters.write(path, shape, options)
+
+
+@contextmanager
+def staged(folder: Path, names: Sequence[str], inputs: Sequence[Path] = ()) -> Iterator[Path]:
+    """A scratch folder for the files `names`, which move to `folder` if the block succeeds.
+
+    It lies outside `folder`, so that even a killed run leaves no half file there.
+    """
+    try:
+        for target in (folder / name for name in names):
+            if target.is_dir():
+                raise FileError("is a folder; move it, or choose another with -o", file=target)
+            if target.exists() and any(p.exists() and target.samefile(p) for p in inputs):
+                reason = "is an input of this job; choose another output folder with -o"
+                raise FileError(reason, file=target)
+        if folder.exists() and not folder.is_dir():
+            raise FileError("is a file; choose another output folder with -o", file=folder)
+        with TemporaryDirectory(prefix="cadplug-") as scratch:
+            yield Path(scratch)
+            _move_in([Path(scratch, n) for n in names if Path(scratch, n).exists()], folder)
+    except CadplugError:
+        raise
+    except OSError as error:
+        reason = f"cannot be written: {error.strerror or error}; check its rights and free space"
+        raise FileError(reason, file=folder) from None
+
+
+def _move_in(files: list[Path], folder: Path) -> None:
+    """Bring all files to the folder's disk first, since only renaming cannot fail halfway."""
+    folder.mkdir(parents=True, exist_ok=True)
+    arrivals = [folder / f".{file.name}.{os.getpid()}.part" for file in files]
+    try:
+        for file, arrival in zip(files, arrivals, strict=True):
+            shutil.move(file, arrival)
+        for file, arrival in zip(files, arrivals, strict=True):
+            arrival.replace(folder / file.name)
+    finally:
+        for arrival in arrivals:
+            arrival.unlink(missing_ok=True)
