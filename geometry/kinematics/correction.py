@@ -1,0 +1,69 @@
+"""What to dial in: the least-squares solution of A δ = Δ, negated."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from geometry.arrays import Floats
+
+_NO_EFFECT = 1e-9
+"""Coefficients below this, in mm per mm or per radian, are rounding."""
+
+
+@dataclass(frozen=True, eq=False)
+class Correction:
+    """`changes` to add to the adjustments, in mm or radians, and the `residual` (n,) they leave.
+
+    The `undetermined` adjustments have no effect on these points, or one that others can mimic.
+    Of those, the `held` are left at zero, and the rest make up for them. `uncertainty` is each
+    change's standard error, were the residual noise.
+    """
+
+    changes: Mapping[str, float]
+    residual: Floats
+    undetermined: tuple[str, ...]
+    held: tuple[str, ...]
+    uncertainty: Mapping[str, float]
+
+
+def correct(
+    coefficients: Mapping[str, Floats], deviation: Floats, independence: float = 1e-4
+) -> Correction:
+    """The changes that best cancel `deviation` (n,), given each adjustment's `coefficients` (n,).
+
+    An adjustment is held if less than `independence` of its effect is beyond the reach of those
+    before it, so list first the ones that should be used.
+    """
+    sizes = {name: float(np.linalg.norm(column)) for name, column in coefficients.items()}
+    used: list[str] = []
+    undetermined: set[str] = set()
+    matrix = np.empty((len(deviation), 0))
+    for name, column in coefficients.items():
+        if sizes[name] <= _NO_EFFECT * np.sqrt(len(deviation)):
+            undetermined.add(name)
+            continue
+        unit = column / sizes[name]
+        mimic = np.linalg.lstsq(matrix, unit, rcond=None)[0]
+        if np.linalg.norm(unit - matrix @ mimic) < independence:
+            shares = zip(used, abs(mimic), strict=True)
+            undetermined |= {name, *(other for other, share in shares if share > 0.01)}
+        else:
+            used.append(name)
+            matrix = np.column_stack([matrix, unit])
+    inverse = np.linalg.pinv(matrix)
+    solution = -inverse @ deviation
+    residual = deviation + matrix @ solution
+    noise = np.sqrt(residual @ residual / max(len(deviation) - len(used), 1))
+
+    def by_name(values: Floats) -> dict[str, float]:
+        found = {name: float(v) / sizes[name] for name, v in zip(used, values, strict=True)}
+        return {name: found.get(name, 0.0) for name in coefficients}
+
+    return Correction(
+        by_name(solution),
+        residual,
+        tuple(name for name in coefficients if name in undetermined),
+        tuple(name for name in coefficients if name not in used),
+        by_name(noise * np.linalg.norm(inverse, axis=1)),
+    )
