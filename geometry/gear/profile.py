@@ -1,0 +1,108 @@
+"""A gear's transverse section: as exact curves, as contours, and as bodies."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from geometry.gear.curves import Curve, Involute, Plain
+from geometry.gear.design import GearDesign
+from geometry.gear.roots import SLIVER, Root, on_circle, root_of
+from geometry.shapes.bodies import Body, Prism
+from geometry.shapes.contour import Contour, Region
+from geometry.shapes.helical import Helical
+from geometry.shapes.segments import Arc, Line, Motion, Segment
+
+SOLID_DEGREE = 5
+"""Of the splines in solids: a third of the poles of cubics, which drawings keep for old readers."""
+
+
+@dataclass(frozen=True)
+class InvoluteGear(GearDesign):
+    """A design with its profile. `checks.check` says whether that can exist."""
+
+    @cached_property
+    def root_form(self) -> Root:
+        return root_of(self)
+
+    @property
+    def undercut(self) -> bool:
+        return self.root_form.undercut
+
+    @property
+    def form_radius(self) -> float:
+        """Where the involute starts, on the root's side."""
+        return self.base_radius * math.hypot(1, self.root_form.form_roll)
+
+    @cached_property
+    def involute(self) -> Involute:
+        """From the form circle to the tip."""
+        rolls = self.root_form.form_roll, float(self.roll_at(self.tip_radius))
+        return Involute(self.base_radius, self.base_space_angle, *rolls, self.side)
+
+    @cached_property
+    def curves(self) -> tuple[Curve, ...]:
+        """The y > 0 side of the first space, from the middle of its floor to the tip.
+
+        Their names are "floor", "fillet" or "radial", and "involute"; all but the last may be
+        missing. An internal gear's "radial" line follows, if its tip is inside the base circle.
+        """
+        curves: list[Curve] = [*filter(None, [self.root_form.fillet]), self.involute]
+        x, y = curves[0].points(np.zeros(1))[0].tolist()
+        if y > 1e-9:
+            floor = Arc((0.0, 0.0), math.hypot(x, y), 0.0, math.atan2(y, x))
+            curves.insert(0, Plain("floor", floor, self.side))
+        if self.tip_radius < self.base_radius - SLIVER:
+            radii = self.base_radius, self.tip_radius
+            line = Line(*(on_circle(radius, self.base_space_angle) for radius in radii))
+            curves.append(Plain("radial", line, self.side))
+        return tuple(curves)
+
+    def half_space(self, degree: int = 3) -> Contour:
+        """`curves` as lines, arcs and splines, a segment each."""
+        return Contour(tuple(curve.segment(degree) for curve in self.curves))
+
+    def space(self, degree: int = 3) -> Contour:
+        """The first space, open: down its y < 0 side, over the floor and up the other."""
+        side, floor = list(self.half_space(degree).segments), []
+        if self.curves[0].name == "floor" and isinstance(half := side.pop(0), Arc):
+            floor = [Arc(half.centre, half.radius, -half.sweep, 2 * half.sweep)]
+        mirrored = [segment.moved(Motion(mirror=True)).reversed() for segment in side[::-1]]
+        return Contour((*mirrored, *floor, *side))
+
+    def space_region(self, degree: int = 3) -> Region:
+        """The first space, closed by the tip circle."""
+        space = self.space(degree)
+        radius, angle = math.hypot(*space.end), math.atan2(space.end[1], space.end[0])
+        return Region(Contour((*space.segments, Arc((0.0, 0.0), radius, angle, -2 * angle))))
+
+    def toothed(self, space: Contour) -> Contour:
+        """All round the gear: `space`, which runs counter-clockwise from the tip circle back to
+        it, at every pitch, with the tips between."""
+        first, last = (math.atan2(y, x) for x, y in (space.start, space.end))
+        tip = Arc((0.0, 0.0), math.hypot(*space.end), last, self.angular_pitch + first - last)
+        segments: list[Segment] = []
+        for tooth in range(self.teeth):
+            turn = Motion(turn=tooth * self.angular_pitch)
+            segments += [segment.moved(turn) for segment in (*space.segments, tip)]
+        return Contour(tuple(segments))
+
+    def section(self, outline: Contour) -> Region:
+        """The metal on the tooth side of a closed `outline`, with the gear's bore or rim."""
+        if self.internal:
+            return Region(Contour.circle(self.rim_radius), (outline,))
+        return Region(outline, (Contour.circle(self.bore / 2),) if self.bore else ())
+
+    def region(self, degree: int = 3) -> Region:
+        """The whole gear at z = 0."""
+        return self.section(self.toothed(self.space(degree)))
+
+    def swept(self, *regions: Region) -> Body:
+        """Sections at z = 0, carried over the face width along the gear's helix."""
+        if abs(self.twist) * self.width * self.tip_radius < 1e-7:
+            return Prism(regions, 0.0, self.width)
+        return Helical(regions, 0.0, self.width, self.twist)
+
+    def body(self) -> Body:
+        return self.swept(self.region(SOLID_DEGREE))
