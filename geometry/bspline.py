@@ -53,7 +53,9 @@ def interpolate(t: Floats, points: Floats, degree: int = 3) -> tuple[Floats, Flo
     """Poles and knots of the not-a-knot spline through `points` (n, ...). `degree` is odd."""
     skip = (degree + 1) // 2
     knots = np.concatenate([[t[0]] * (degree + 1), t[skip:-skip], [t[-1]] * (degree + 1)])
-    poles: Floats = np.linalg.solve(basis(knots, degree, t), points.reshape(len(t), -1))
+    poles: Floats = np.linalg.solve(basis(knots, degree, t), points.reshape(len(t), -1)).astype(
+        float
+    )
     poles = poles.reshape(points.shape)
     poles[0], poles[-1] = points[0], points[-1]
     return poles, knots

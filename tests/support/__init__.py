@@ -1,5 +1,6 @@
 """What many tests need: the example jobs, the reference files and the command."""
 
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -22,3 +23,8 @@ def command(*arguments, **options):
     """Run `cadplug` in a process of its own."""
     line = [sys.executable, "-m", "cadplug", *map(str, arguments)]
     return subprocess.run(line, capture_output=True, text=True, check=False, **options)
+
+
+def program(name):
+    """The path of another program; the test skips without it."""
+    return shutil.which(name) or pytest.skip(f"{name} is not installed")

@@ -1,0 +1,30 @@
+"""Numbers and comments as controls read them."""
+
+import re
+import textwrap
+import unicodedata
+
+_COMMENT_WIDTH = 70
+_IN_ASCII = str.maketrans(
+    {"µ": "u", "°": " deg", "−": "-", "–": "-", "×": "x", "(": "[", ")": "]", ";": ","}
+)
+
+
+def number(value: float, decimals: int) -> str:
+    """Always with a decimal point, since X10 means 0.010 on many controls; never an exponent."""
+    return f"{round(value, decimals) + 0.0:.{decimals}f}".rstrip("0")
+
+
+def comment(text: str, fanuc: bool) -> list[str]:
+    """Comment lines that no text can break out of.
+
+    LinuxCNC obeys comments that start with such words as MSG or LOGOPEN, so a user's text must
+    follow a label, and continuation lines start with dots.
+    """
+    text = unicodedata.normalize("NFKD", text.translate(_IN_ASCII)).translate(_IN_ASCII)
+    text = "".join(letter for letter in text if not unicodedata.combining(letter))
+    text = re.sub(r"[^ -~]|[%\\]", "?", " ".join(text.split()))
+    if fanuc:
+        # A colon starts a new program on some of these controls, even in a comment.
+        text = re.sub(r"[$&]", "?", text.upper().replace(":", " -"))
+    return [f"({line})" for line in textwrap.wrap(text, _COMMENT_WIDTH, subsequent_indent=".. ")]
