@@ -1,11 +1,10 @@
 """The `cadplug` command. Each command imports what it needs, so that `--help` is quick."""
 
 import io
-import json
 import signal
 import sys
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 import typer
 
@@ -66,12 +65,7 @@ def run(
     with terminal.progress_bars():
         result = running.run(load_job(job, _changes(settings)))
         summary = result.write(folder, only or None)
-    if as_json:
-        print(json.dumps(summary, indent=2))
-    else:
-        terminal.show_figures(result.figures)
-        terminal.show_files(folder, summary["files"], result.optional_files)
-        terminal.show_warnings(summary["warnings"])
+    terminal.show_summary(summary, folder, as_json, result.optional_files)
 
 
 @app.command()
@@ -94,12 +88,64 @@ def new(
     print(f"Wrote {', '.join(map(str, written))}. Next: cadplug run {written[0]}")
 
 
+@app.command()
+def sweep(
+    job: JobFile,
+    vary: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="KEY=VALUES", help="A side of the grid: 18,20,24 or FIRST:LAST:COUNT."
+        ),
+    ] = None,
+    tolerance: Annotated[
+        list[str] | None,
+        typer.Option(metavar="KEY=AMOUNT", help="Scatter a key by ± this about the job's value."),
+    ] = None,
+    samples: Annotated[int, typer.Option(help="Random samples at each point of the grid.")] = 100,
+    seed: Annotated[int, typer.Option(help="The same seed gives the same samples.")] = 0,
+    distribution: Annotated[
+        Literal["uniform", "normal"], typer.Option(help="With normal, a tolerance is 3 sigma.")
+    ] = "uniform",
+    output: Annotated[
+        Path | None,
+        typer.Option("--output", "-o", metavar="DIR", help="The folder for files [JOB-sweep]."),
+    ] = None,
+    settings: Settings = None,
+    workers: Annotated[int | None, typer.Option(help="Processes [one for each core].")] = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler.")
+    ] = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print summary.json.")] = False,
+) -> None:
+    """Run a job over a grid of values, or random samples. Run it again to resume."""
+    from cadplug import sweeps, terminal
+    from cadplug.jobs.loading import load_job
+    from cadplug.sweeps.plan import parse_amount, parse_values
+
+    folder = output or Path(f"{job.stem}-sweep")
+    with terminal.progress_bars():
+        result = sweeps.sweep(
+            load_job(job, _changes(settings)),
+            folder,
+            grid={key: parse_values(key, text) for key, text in _pairs(vary, "--vary").items()},
+            tolerances={k: parse_amount(k, v) for k, v in _pairs(tolerance, "--tolerance").items()},
+            samples=samples,
+            seed=seed,
+            distribution=distribution,
+            workers=workers,
+            scheduler=scheduler,
+        )
+    terminal.show_summary(result.summary, folder, as_json)
+
+
 def _pairs(settings: list[str] | None, flag: str) -> dict[str, str]:
     pairs = {}
     for setting in settings or []:
         key, equals, value = setting.partition("=")
         if not equals or not key.strip():
             raise InputError("must be KEY=VALUE, as in gear.teeth=24", key=flag, value=setting)
+        if key.strip() in pairs:
+            raise InputError("names its key twice; give it once", key=flag, value=setting)
         pairs[key.strip()] = value.strip()
     return pairs
 

@@ -30,12 +30,17 @@ SUMMARY_FORMAT = 1
 
 def run(job: Job | str | PathLike[str]) -> Result:
     """Compute a job, given as an object or a file. Nothing is written until `Result.write`."""
-    if isinstance(job, str | PathLike):
-        job = load_job(job)
-    if not isinstance(job, Job) or type(job) is Job:
-        raise InputError(f"a {type(job).__name__} is not a job; give a job object or a job file")
+    job = checked_job(job)
     with explained(job):
         return Result(job, module_of(job.kind).run(_metric(job)))
+
+
+def checked_job(job: Job | str | PathLike[str]) -> Job:
+    if isinstance(job, str | PathLike):
+        return load_job(job)
+    if not isinstance(job, Job) or type(job) is Job:
+        raise InputError(f"a {type(job).__name__} is not a job; give a job object or a job file")
+    return job
 
 
 class Result:
@@ -121,24 +126,12 @@ def explained(job: Job) -> Iterator[None]:
     except CadplugError as error:
         error.file = error.file or job._source
         if error.key:
-            path = [int(s) - 1 if s.isdecimal() else s for s in error.key.split(".")]
             if error.value is None:
-                error.value = _value_at(job, path)
-            field = keys.follow(type(job), path)[1]
+                error.value = keys.value_at(job, error.key)
+            field = keys.follow(type(job), keys.path_of(error.key))[1]
             if error.nearest is not None and field and (dimension := keys.dimension_of(field)):
                 error.nearest /= millimetres_per(job.units) ** dimension.power
         raise
-
-
-def _value_at(value: Any, path: list[str | int]) -> object:
-    for step in path:
-        try:
-            value = getattr(value, str(step)) if isinstance(value, Section) else value[step]
-        except (AttributeError, LookupError, TypeError):
-            return None
-    if isinstance(value, Path):
-        return value.name
-    return value if isinstance(value, str | float | int) else None
 
 
 def _plain(figure: Any, key: str) -> Any:

@@ -1,5 +1,6 @@
 """What the command shows: figures, files, warnings and progress."""
 
+import json
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -12,30 +13,32 @@ from rich.text import Text
 from exporters import figures
 from geometry.progress import listening
 
+_NOT_FIGURES = ("format", "kind", "name", "warnings", "files")
+
 
 def _console(stderr: bool = False) -> Console:
     return Console(stderr=stderr, markup=False, highlight=False, emoji=False)
 
 
-def show_figures(values: Mapping[str, Any]) -> None:
+def show_summary(
+    summary: Mapping[str, Any], folder: Path, as_json: bool, optional: Sequence[str] = ()
+) -> None:
+    """The figures, the files, and last, where they are not missed, the warnings."""
+    if as_json:
+        print(json.dumps(summary, indent=2))
+        return
     table = Table(box=None, show_header=False, pad_edge=False)
     table.add_column()
     table.add_column(justify="right", style="bold", max_width=44, overflow="fold")
     table.add_column()
-    for row in figures.rows(values):
+    for row in figures.rows({k: v for k, v in summary.items() if k not in _NOT_FIGURES}):
         table.add_row(*map(Text, row))
-    _console().print(table)
-
-
-def show_files(folder: Path, written: Sequence[str], optional: Sequence[str] = ()) -> None:
     console = _console()
-    console.print(f"\nWrote to {folder}: {', '.join(written)}", soft_wrap=True)
-    if more := [name for name in optional if name not in written]:
+    console.print(table)
+    console.print(f"\nWrote to {folder}: {', '.join(summary['files'])}", soft_wrap=True)
+    if more := [name for name in optional if name not in summary["files"]]:
         console.print(f"With --only, also: {', '.join(more)}", style="dim", soft_wrap=True)
-
-
-def show_warnings(warnings: Sequence[str]) -> None:
-    for warning in warnings:
+    for warning in summary["warnings"]:
         _console(stderr=True).print(f"Warning: {warning}", style="yellow", soft_wrap=True)
 
 

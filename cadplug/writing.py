@@ -88,6 +88,18 @@ def export(path: Path, shape: object, options: Options) -> None:
     exporters.write(path, shape, options)
 
 
+def check_targets(folder: Path, names: Sequence[str], inputs: Sequence[Path]) -> None:
+    """Refuse to write where an input or a folder is in the way."""
+    for target in (folder / name for name in names):
+        if target.is_dir():
+            raise FileError("is a folder; move it, or choose another with -o", file=target)
+        if target.exists() and any(p.exists() and target.samefile(p) for p in inputs):
+            reason = "is an input of this job; choose another output folder with -o"
+            raise FileError(reason, file=target)
+    if folder.exists() and not folder.is_dir():
+        raise FileError("is a file; choose another output folder with -o", file=folder)
+
+
 @contextmanager
 def staged(folder: Path, names: Sequence[str], inputs: Sequence[Path] = ()) -> Iterator[Path]:
     """A scratch folder for the files `names`, which move to `folder` if the block succeeds.
@@ -95,14 +107,7 @@ def staged(folder: Path, names: Sequence[str], inputs: Sequence[Path] = ()) -> I
     It lies outside `folder`, so that even a killed run leaves no half file there.
     """
     try:
-        for target in (folder / name for name in names):
-            if target.is_dir():
-                raise FileError("is a folder; move it, or choose another with -o", file=target)
-            if target.exists() and any(p.exists() and target.samefile(p) for p in inputs):
-                reason = "is an input of this job; choose another output folder with -o"
-                raise FileError(reason, file=target)
-        if folder.exists() and not folder.is_dir():
-            raise FileError("is a file; choose another output folder with -o", file=folder)
+        check_targets(folder, names, inputs)
         with TemporaryDirectory(prefix="cadplug-") as scratch:
             yield Path(scratch)
             _move_in([Path(scratch, n) for n in names if Path(scratch, n).exists()], folder)

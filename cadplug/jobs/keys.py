@@ -5,6 +5,7 @@ from __future__ import annotations
 import difflib
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Annotated, Any, Literal, get_args, get_origin
 
 from pydantic import BaseModel, ValidationError
@@ -132,6 +133,39 @@ def follow(model: type[BaseModel], path: Sequence[str | int]) -> tuple[str, Fiel
             models = sections_of(field)
             in_mapping = any(get_origin(part) is dict for part in _parts(field.annotation))
     return ".".join(steps), field
+
+
+def path_of(key: str) -> list[str | int]:
+    """The steps of a dotted key, with indices from 0."""
+    return [int(step) - 1 if step.isdecimal() else step for step in key.split(".")]
+
+
+def value_at(table: Any, key: str) -> object:
+    """The number or text under a dotted key, or None."""
+    value = table
+    for step in path_of(key):
+        try:
+            value = (
+                getattr(value, plain(str(step))) if isinstance(value, BaseModel) else value[step]
+            )
+        except (AttributeError, LookupError, TypeError):
+            return None
+    if isinstance(value, Path):
+        return value.name
+    return value if isinstance(value, str | float | int) else None
+
+
+def check_known(model: type[BaseModel], key: str) -> None:
+    """Refuse a dotted key that no job of this model can have."""
+    path = [plain(step) if isinstance(step, str) else step for step in path_of(key)]
+    for depth in range(1, len(path) + 1):
+        if (
+            len(follow(model, path[:depth])[0].split(".")) < depth
+            or path[0] not in model.model_fields
+        ):
+            field = follow(model, path[: depth - 1])[1]
+            owners = sections_of(field) if field else [model]
+            raise InputError(_unknown(str(path[depth - 1]), (owners or [model])[0]), key=key)
 
 
 def explain(failure: ValidationError, model: type[BaseModel]) -> CadplugError:

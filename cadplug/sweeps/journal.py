@@ -1,0 +1,103 @@
+"""`sweep.jsonl`, the stored form of a sweep, which only ever grows.
+
+A line is either a plan (`format`, `kind`, `job`, `cases`) or a case's outcome (`job`,
+`settings`, `figures`, `warnings`, `error`, `lost`). `job` is a fingerprint of everything else that
+an outcome depends on, so an outcome is reused only where it is still true. The last plan counts.
+"""
+
+import json
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, TextIO
+
+from geometry.errors import FileError, InputError
+
+FORMAT = 1
+JOURNAL = "sweep.jsonl"
+
+
+@dataclass(frozen=True)
+class SweepCase:
+    """One case of a sweep."""
+
+    settings: dict[str, Any]
+    """The keys that were set, in the job's units."""
+    figures: dict[str, Any] = field(default_factory=dict)
+    """As in `Result.figures`; empty if the case failed."""
+    warnings: tuple[str, ...] = ()
+    error: str | None = None
+    """Why the case failed, if it did."""
+
+
+def identity(settings: dict[str, Any]) -> str:
+    return json.dumps(settings, sort_keys=True, default=str)
+
+
+@dataclass
+class Journal:
+    plan: dict[str, Any] | None = None
+    records: dict[tuple[str, str], dict[str, Any]] = field(default_factory=dict)
+
+    @classmethod
+    def read(cls, path: Path) -> "Journal":
+        journal = cls()
+        try:
+            lines = path.read_text(encoding="utf-8", errors="replace").splitlines()
+        except FileNotFoundError:
+            return journal
+        except OSError as error:
+            raise FileError(f"cannot be read: {error.strerror}", file=path) from None
+        for number, line in enumerate(lines):
+            try:
+                journal.take(json.loads(line))
+            except (ValueError, KeyError, TypeError):
+                # A killed sweep tears its last line, and that case simply runs again.
+                if number == 0 and not line.startswith('{"format"'):
+                    raise InputError("is not a sweep; choose another folder", file=path) from None
+        if journal.plan and journal.plan["format"] != FORMAT:
+            raise InputError("was saved by a newer cadplug; upgrade to open it", file=path)
+        return journal
+
+    def take(self, record: dict[str, Any]) -> None:
+        if "format" in record:
+            self.plan = record
+        else:
+            self.records[record["job"], identity(record["settings"])] = record
+
+    def _record(self, settings: dict[str, Any]) -> dict[str, Any] | None:
+        return self.records.get((self.plan["job"], identity(settings))) if self.plan else None
+
+    def waiting(self) -> list[dict[str, Any]]:
+        """The plan's cases that have no outcome yet, or that lost their worker."""
+        cases = {identity(case): case for case in (self.plan or {}).get("cases", [])}.values()
+        return [case for case in cases if (self._record(case) or {"lost": True}).get("lost")]
+
+    def cases(self) -> tuple[SweepCase, ...]:
+        cases = []
+        for settings in (self.plan or {}).get("cases", []):
+            record = self._record(settings) or {"error": "not run yet"}
+            figures, warnings = record.get("figures", {}), tuple(record.get("warnings", ()))
+            cases.append(SweepCase(settings, figures, warnings, record.get("error")))
+        return tuple(cases)
+
+    def add(self, file: TextIO, record: dict[str, Any]) -> None:
+        line = json.dumps(record, default=str)
+        file.write(line + "\n")
+        file.flush()
+        self.take(json.loads(line))
+
+
+@contextmanager
+def appending(path: Path) -> Iterator[TextIO]:
+    """The journal, open at the start of a fresh line."""
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        torn = path.exists() and path.read_bytes()[-1:] not in (b"", b"\n")
+        file = path.open("a", encoding="utf-8", newline="\n")
+    except OSError as error:
+        raise FileError(f"cannot be written: {error.strerror}", file=path) from None
+    with file:
+        file.write("\n" * torn)
+        yield file
