@@ -1,0 +1,1 @@
+"""Reference planes and the form of a face. Simulated and measured faces are judged alike."""
