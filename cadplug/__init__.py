@@ -1,12 +1,13 @@
 """Computes what a machining process really makes.
 
-The names in `__all__`, and those of `cadplug.plugin`, are the public API. Each is imported on
-first use, so that no program pays for a library that it does not need.
+The names in `__all__`, and those of `cadplug.plugin`, are the public API. `__init__.pyi` lists
+them, and each is imported on first use, so that no program pays for a library it does not need.
 """
 
-from importlib import import_module
 from importlib.util import find_spec
 from pathlib import Path
+
+import lazy_loader
 
 
 def _refuse_shadows() -> None:
@@ -23,17 +24,4 @@ def _refuse_shadows() -> None:
 
 _refuse_shadows()
 
-_HOMES = {
-    "cadplug.running": ["Result", "run"],
-    "cadplug.jobs.loading": ["load_job"],
-    "cadplug.jobs.model": ["Job", "Output"],
-    "geometry.errors": ["CadplugError", "InputError", "GeometryError", "LimitError"],
-}
-__all__ = [name for names in _HOMES.values() for name in names]
-
-
-def __getattr__(name: str) -> object:
-    for home, names in _HOMES.items():
-        if name in names:
-            return getattr(import_module(home), name)
-    raise AttributeError(f"module 'cadplug' has no attribute '{name}'")
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -53,6 +53,11 @@ def _layer_name(name: str, old: bool) -> str:
 
 def _add(space: Any, contour: Contour, attributes: dict[str, str], old: bool) -> None:
     """Each spline as an entity of its own, and each run between them as one polyline."""
+    first, *others = contour.segments
+    if isinstance(first, Arc) and contour.closed and not others:
+        # CAM knows a circle for a hole.
+        space.add_circle(first.centre, first.radius, dxfattribs=attributes)
+        return
     runs: list[list[Line | Arc]] = [[]]
     for segment in contour.segments:
         if isinstance(segment, Spline):
@@ -60,7 +65,7 @@ def _add(space: Any, contour: Contour, attributes: dict[str, str], old: bool) ->
             space.add_open_spline(poles, segment.degree, knots, dxfattribs=attributes)
             runs.append([])
         elif segment.length > 10 * tolerances.JOIN:
-            # A bulge is tan(sweep / 4), so a full circle needs two.
+            # A bulge is tan(sweep / 4), which loses its digits toward a full turn.
             runs[-1] += segment.pieces(math.pi) if isinstance(segment, Arc) else [segment]
     closed = contour.closed and len(runs) == 1
     for run in filter(None, runs):

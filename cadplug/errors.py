@@ -1,0 +1,21 @@
+"""The public errors. They are defined in the lowest layer, which raises them too."""
+
+from geometry.errors import (
+    BuildError,
+    CadplugError,
+    FileError,
+    GeometryError,
+    InputError,
+    LimitError,
+    MissingDependencyError,
+)
+
+__all__ = [
+    "BuildError",
+    "CadplugError",
+    "FileError",
+    "GeometryError",
+    "InputError",
+    "LimitError",
+    "MissingDependencyError",
+]

@@ -1,0 +1,171 @@
+"""Checks of our files in other people's programs.
+
+Several of these exit 0 on a broken file, so each check asserts on the figures that they print.
+"""
+
+import csv
+import io
+import json
+import os
+import re
+import subprocess
+import threading
+import time
+from contextlib import contextmanager
+
+import numpy as np
+import pytest
+
+from tests.support import program
+
+ARRIS_VOLUME_SECONDS = 4
+"""Per file. Its mass properties of spline faces take minutes, so those go unmeasured."""
+
+FREECAD_SCRIPT = """
+import json, os, FreeCAD, Import
+document = FreeCAD.newDocument()
+Import.insert(os.environ["STEP_FILE"], document.Name, merge=False, useLinkGroup=False)
+found = [
+    (o.Label, [p.Label for p in o.InListRecursive],
+     len(o.Shape.Solids), o.Shape.isValid(), o.Shape.Volume)
+    for o in document.Objects if o.TypeId == "Part::Feature"
+]
+with open(os.environ["FOUND_FILE"], "w") as file:
+    json.dump(found, file)
+"""
+
+
+def output_of(*line, **options):
+    done = subprocess.run(
+        line, stdin=subprocess.DEVNULL, capture_output=True, check=False, timeout=600, **options
+    )
+    return done.stdout.decode(errors="replace")
+
+
+def check_in_freecad(path, assembly, scratch):
+    script, result = scratch / "read.py", scratch / "found.json"
+    script.write_text(FREECAD_SCRIPT)
+    result.unlink(missing_ok=True)
+    names = {"STEP_FILE": str(path), "FOUND_FILE": str(result), "HOME": str(scratch)}
+    output_of(program("freecadcmd"), script, env=os.environ | names)
+    assert result.exists(), "FreeCAD cannot read the file"
+    found = json.loads(result.read_text())
+    assert sum(row[2] for row in found) == sum(part.body.pieces for part in assembly.parts), "count"
+    assert all(row[3] for row in found), "FreeCAD finds an invalid solid"
+    for part in assembly.parts:
+        # A part in several pieces arrives as a group of that name.
+        volumes = [row[4] for row in found if part.name in (row[0], *row[1])]
+        assert volumes, f"no part has the name {part.name}"
+        # FreeCAD integrates spline faces with a fixed, coarse rule.
+        assert sum(volumes) == pytest.approx(part.body.volume, rel=5e-3, abs=1e-8), "volume"
+
+
+def check_in_arris(path, assembly):
+    arris = pytest.importorskip("arris")
+    model = arris.Model()
+    try:
+        read = model.read_step(path.read_text(encoding="utf-8"), heal=False)
+    except arris.ArrisError as error:
+        raise AssertionError(f"arris cannot read the file: {error}") from error
+    solids = read.solids
+    assert len(solids) == sum(part.body.pieces for part in assembly.parts), "count"
+    for solid in solids:
+        assert solid.body is not None, f"arris refuses a solid: {solid.refusal.message}"
+        report = model.check(solid.body)
+        assert report.ok, f"arris finds an invalid solid: {report.violations[:3]}"
+    (root,) = read.products
+    products = root.children or [root]
+    assert [p.name for p in products] == [part.name for part in assembly.parts], "names"
+    assert all(product.colour for product in products), "colours"
+    cancel, end = arris.Cancel(), time.monotonic() + ARRIS_VOLUME_SECONDS
+    timer = threading.Timer(ARRIS_VOLUME_SECONDS, cancel.set)
+    timer.start()
+    try:
+        for product, part in zip(products, assembly.parts, strict=True):
+            bodies = [solids[index].body for index in product.solids]
+            volume = sum(model.mass_properties(body, cancel=cancel).volume for body in bodies)
+            tolerance = part.body.volume_tolerance
+            assert volume == pytest.approx(part.body.volume, rel=tolerance, abs=1e-8), "volume"
+    except arris.Interrupted:
+        assert time.monotonic() >= end
+    finally:
+        timer.cancel()
+
+
+def check_in_gdal(path, drawing):
+    """Each contour must arrive as one curve, of its true length, and closed if it is."""
+    query = (
+        "SELECT Layer, ST_Length(geometry) AS length,"
+        " ST_Distance(ST_StartPoint(geometry), ST_EndPoint(geometry)) AS gap FROM entities"
+    )
+    line = ["-f", "CSV", "/vsistdout/", path, "-dialect", "SQLite", "-sql", query]
+    text = output_of(program("ogr2ogr"), "--config", "OGR_ARC_STEPSIZE", "0.05", *line)
+    found = list(csv.DictReader(text.splitlines()))
+    contours = [(layer.name, contour) for layer in drawing.layers for contour in layer.contours]
+    assert [row["Layer"] for row in found] == [name for name, _ in contours], "layers"
+    for row, (_, contour) in zip(found, contours, strict=True):
+        assert float(row["length"]) == pytest.approx(contour.length, rel=1e-4, abs=1e-4), "length"
+        assert (float(row["gap"]) < 1e-7) == contour.closed, "gap"
+
+
+def check_in_admesh(path, assembly):
+    text = output_of(program("admesh"), path)
+    counters = ["Total disconnected facets", "Degenerate facets", "Edges fixed", "Facets removed"]
+    counters += ["Facets added", "Facets reversed", "Backwards edges", "Normals fixed"]
+    for counter in counters:
+        assert re.search(rf"{counter}\s*:\s*0\b", text), f"admesh repairs: {counter}"
+    shells = int(re.search(r"Number of parts\s*:\s*(\d+)", text)[1])
+    assert shells == sum(part.body.pieces for part in assembly.parts), "count"
+
+
+@contextmanager
+def chromium():
+    playwright = pytest.importorskip("playwright.sync_api")
+    flags = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
+    flags += ["--disable-quic", "--no-first-run", "--enable-unsafe-swiftshader"]
+    executable = program("chromium")
+    with playwright.sync_playwright() as driver:
+        yield driver.chromium.launch(executable_path=executable, args=flags)
+
+
+def open_report(browser, path, width=1300):
+    """The drawn page, and the errors and requests that it has caused."""
+    page = browser.new_page(viewport={"width": width, "height": 900})
+    page.set_default_timeout(180_000)
+    address, faults = path.resolve().as_uri(), []
+    page.on("console", lambda message: message.type == "error" and faults.append(message.text))
+    page.on("pageerror", lambda error: faults.append(str(error)))
+
+    def refuse(route):
+        faults.append(f"request for {route.request.url}")
+        route.abort()
+
+    page.route(lambda url: url != address, refuse)
+    page.goto(address)
+    while not faults and not page.evaluate("document.body.dataset.drawn"):
+        page.wait_for_timeout(100)
+    return page, faults
+
+
+def pixels_of(element):
+    image = pytest.importorskip("PIL.Image")
+    return np.asarray(image.open(io.BytesIO(element.screenshot())).convert("RGB")).astype(int)
+
+
+def check_in_chromium(path):
+    with chromium() as browser:
+        page, faults = open_report(browser, path)
+        assert not faults, f"the page has errors: {faults}"
+        plots = page.locator(".plot").all()
+        assert plots, "the page has no plot"
+        for plot in plots:
+            # Axes and text are grey; data has a colour, steel included.
+            assert (np.ptp(pixels_of(plot), axis=2) > 17).sum() > 30, "a plot is blank"
+        for section in page.locator("section:has(input)").all():
+            plot, slider = section.locator(".plot"), section.locator("input")
+            before = pixels_of(plot)
+            slider.fill(slider.get_attribute("max"))
+            page.wait_for_timeout(500)
+            changed = abs(pixels_of(plot) - before).max(axis=2) > 20
+            assert changed.sum() > 200, "the slider changes nothing"
+        assert not faults, f"the page has errors: {faults}"
