@@ -1,0 +1,94 @@
+"""Solids put together from their own surfaces and shared edges, with no booleans or sewing."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import cadquery as cq
+from OCP.BRep import BRep_Builder
+from OCP.Geom import Geom_BSplineSurface
+from OCP.Geom2d import Geom2d_BSplineCurve
+from OCP.gp import gp_Pnt, gp_Pnt2d
+from OCP.TColgp import TColgp_Array1OfPnt2d, TColgp_Array2OfPnt
+from OCP.TopAbs import TopAbs_FORWARD, TopAbs_REVERSED
+from OCP.TopLoc import TopLoc_Location
+from OCP.TopoDS import (
+    TopoDS_Edge,
+    TopoDS_Face,
+    TopoDS_Shell,
+    TopoDS_Solid,
+    TopoDS_Vertex,
+    TopoDS_Wire,
+)
+
+from cadplug.solids.outlines import knot_arrays
+from geometry import tolerances
+from geometry.arrays import Floats
+
+_BUILDER = BRep_Builder()
+EDGE_TOLERANCE = 4 * tolerances.JOIN
+"""How far an edge may be from its two faces. Curves are fitted to a quarter of it."""
+
+
+def spline_surface(poles: Floats, knots: tuple[Floats, Floats], degrees: tuple[int, int]) -> Any:
+    """The kernel's B-spline surface with `poles` (nu, nv, 3)."""
+    net = TColgp_Array2OfPnt(1, poles.shape[0], 1, poles.shape[1])
+    for i, row in enumerate(poles.tolist(), 1):
+        for j, pole in enumerate(row, 1):
+            net.SetValue(i, j, gp_Pnt(*pole))
+    (u_knots, u_counts), (v_knots, v_counts) = map(knot_arrays, knots)
+    return Geom_BSplineSurface(net, u_knots, v_knots, u_counts, v_counts, *degrees)
+
+
+def surface_spline(poles: Floats, knots: Floats, degree: int) -> Any:
+    """The kernel's B-spline with `poles` (n, 2), in the parameters of a surface."""
+    points = TColgp_Array1OfPnt2d(1, len(poles))
+    for index, pole in enumerate(poles.tolist(), 1):
+        points.SetValue(index, gp_Pnt2d(*pole))
+    return Geom2d_BSplineCurve(points, *knot_arrays(knots), degree)
+
+
+def vertex_at(point: Iterable[float]) -> Any:
+    vertex = TopoDS_Vertex()
+    _BUILDER.MakeVertex(vertex, gp_Pnt(*point), EDGE_TOLERANCE)
+    return vertex
+
+
+def edge_on(curve: Any, span: tuple[float, float], start: Any, end: Any) -> Any:
+    """The edge along `curve` over the parameters `span`, between two vertices."""
+    edge = TopoDS_Edge()
+    _BUILDER.MakeEdge(edge, curve, EDGE_TOLERANCE)
+    _BUILDER.Add(edge, start.Oriented(TopAbs_FORWARD))
+    _BUILDER.Add(edge, end.Oriented(TopAbs_REVERSED))
+    _BUILDER.Range(edge, *span)
+    return edge
+
+
+def lay_on(edge: Any, surface: Any, trace: Any) -> None:
+    """Give the edge its `trace` in the surface's parameters, which runs in step with it."""
+    _BUILDER.UpdateEdge(edge, trace, surface, TopLoc_Location(), EDGE_TOLERANCE)
+
+
+def face_on(surface: Any, loops: Iterable[Iterable[Any]]) -> Any:
+    """The face bounded by `loops` of directed edges, which have it on their left."""
+    face = TopoDS_Face()
+    _BUILDER.MakeFace(face, surface, tolerances.JOIN)
+    for loop in loops:
+        wire = TopoDS_Wire()
+        _BUILDER.MakeWire(wire)
+        for edge in loop:
+            _BUILDER.Add(wire, edge)
+        wire.Closed(True)
+        _BUILDER.Add(face, wire)
+    return face
+
+
+def solid_within(faces: Iterable[Any]) -> cq.Solid:
+    """The solid that outward `faces` enclose."""
+    shell, solid = TopoDS_Shell(), TopoDS_Solid()
+    _BUILDER.MakeShell(shell)
+    for face in faces:
+        _BUILDER.Add(shell, face)
+    shell.Closed(True)
+    _BUILDER.MakeSolid(solid)
+    _BUILDER.Add(solid, shell)
+    return cq.Solid(solid)
