@@ -114,7 +114,8 @@ def narrowest_direction(coordinates: Floats) -> Floats:
 
 
 def _unit(vector: Vector) -> Floats:
-    return np.array(vector, dtype=float) / math.hypot(*vector)
+    length = math.hypot(*vector)
+    return np.array([part / length for part in vector])
 
 
 def _opposite(a: Vector) -> Vector:

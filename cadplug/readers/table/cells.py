@@ -1,0 +1,112 @@
+"""Splits lines into cells, and finds the separator that does it.
+
+Lines are judged by their shape, in which every run of digits is one 0. A million rows have only
+a few shapes between them, so every line of a file can be checked, not only a sample.
+"""
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Mapping
+
+import numpy as np
+
+from cadplug.readers.numbers import bare
+from cadplug.readers.table.units import unit_named
+
+SPACES = " "
+SEPARATORS = ("\t", ";", "|", ",", SPACES)
+NUMBER, TEXT, EMPTY = "n", "t", "-"
+
+_JUDGED_SHAPES = 300
+_NUMBER_SHAPE = re.compile(
+    r"[+-]?(?:0\.?|0?[.,]0|0(?:[,' ]0)+\.0|0(?:[.' ]0)+,0|0(?:[' ]0)+)(?:[eE][+-]?0)?"
+)
+_DAMAGED_SHAPE = re.compile(
+    r"[(<>~*] ?[+-]?0([.,]0)?\)?|[+-]?0([.,]0)? ?[*?!%]+|[+-]?(nan|inf)|n/a|#(n/a|[a-z/0]+[!?]|#+)",
+    re.IGNORECASE,
+)
+"""What stands where a number should: it must not make its column, or its row, pass for text."""
+_UNIT_BEHIND = re.compile(r"(.*[\d.]) ?([^\d\s.,;|]+)")
+_SPACED_CELL = re.compile(r'"[^"]*"(?!\S)|\S+')
+_COMMENT = re.compile(r"\s*(//|%|#(?!0|#+(?:[,;\t]|$)|N/?[AV]|[A-Z/0]+[!?]))")
+
+
+def shapes_of(text: str) -> list[str]:
+    """The shape of each line."""
+    codes = np.frombuffer(text.encode(errors="replace"), dtype=np.uint8).copy()
+    digit = (codes >= ord("0")) & (codes <= ord("9"))
+    codes[digit] = ord("0")
+    keep = np.ones(len(codes), dtype=bool)
+    keep[1:] = ~(digit[1:] & digit[:-1])
+    return codes[keep].tobytes().decode().split("\n")
+
+
+def split(line: str, separator: str) -> list[str]:
+    """The cells of a line, without their quotes."""
+    if '"' not in line:
+        return line.split(None if separator == SPACES else separator)
+    if separator == SPACES:
+        cells = [cell.strip('"') for cell in _SPACED_CELL.findall(line)]
+    else:
+        try:
+            cells = next(csv.reader([line], delimiter=separator[0], skipinitialspace=True))
+        except csv.Error:
+            return [line]
+    # A spreadsheet that held each row in one cell saves the whole row in quotes.
+    if len(cells) == 1 and '"' not in cells[0] and not re.fullmatch(r"[+-]?\d+,\d+", cells[0]):
+        return split(cells[0], separator)
+    return cells
+
+
+def without_unit(cell: str) -> tuple[str, str]:
+    """The number and the unit of a bare cell such as "5.2 mm"."""
+    parts = _UNIT_BEHIND.fullmatch(cell)
+    return (parts[1], parts[2]) if parts and unit_named(parts[2]) else (cell, "")
+
+
+def is_comment(shape: str) -> bool:
+    """Point names such as #12, and spreadsheets' errors such as #DIV/0!, are not comments."""
+    return bool(_COMMENT.match(shape))
+
+
+def kinds_of(shape: str, separator: str) -> str:
+    """NUMBER, TEXT or EMPTY for each cell. A comment has no cells."""
+    return "" if is_comment(shape) else "".join(map(_kind, split(shape, separator)))
+
+
+def _kind(shape: str) -> str:
+    if _NUMBER_SHAPE.fullmatch(shape):
+        return NUMBER
+    shape = without_unit(bare(shape))[0]
+    if _NUMBER_SHAPE.fullmatch(shape) or _DAMAGED_SHAPE.fullmatch(shape):
+        return NUMBER
+    return TEXT if shape else EMPTY
+
+
+def find_separator(shapes: Counter[str], decimal_comma: bool) -> str:
+    """The separator that leaves the most digits in numbers, on rows of one length."""
+    common = dict(shapes.most_common(_JUDGED_SHAPES))
+    scores = {separator: _score(common, separator) for separator in SEPARATORS}
+    if decimal_comma:
+        scores[","] = (scores[","][0], 0)
+    best = max(scores, key=scores.__getitem__)
+    # In "1,5, 2,5" only the commas before a space separate.
+    if best == "," and not any("0.0" in shape for shape in common):
+        digits, cells = _score(common, ", ")
+        if digits == scores[","][0] and scores[","][1] > cells and any(", 0" in s for s in common):
+            return ", "
+    return best
+
+
+def _score(shapes: Mapping[str, int], separator: str) -> tuple[int, int]:
+    """Runs of digits in numbers, and numbers, on the rows of the best length."""
+    digits: Counter[int] = Counter()
+    numbers: Counter[int] = Counter()
+    for shape, count in shapes.items():
+        kinds = kinds_of(shape, separator)
+        length = len(kinds.rstrip(EMPTY + TEXT))
+        cells = zip(split(shape, separator), kinds, strict=False)
+        digits[length] += count * sum(cell.count("0") for cell, kind in cells if kind == NUMBER)
+        numbers[length] += count * kinds.count(NUMBER)
+    return max((digits[length], numbers[length]) for length in digits)

@@ -1,0 +1,185 @@
+"""Tells a file's rows from its titles, header and footer."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass
+
+import numpy as np
+
+from cadplug.readers.numbers import LOOKALIKES
+from cadplug.readers.table import cells
+from cadplug.readers.table.cells import EMPTY, NUMBER, SPACES, TEXT
+from cadplug.readers.table.header import Header, find_header
+from cadplug.readers.table.units import words_of
+from geometry.arrays import Ints
+from geometry.errors import InputError, LimitError
+
+MAX_LINES = 5_000_000
+MAX_LINE_LENGTH = 20_000
+
+_DECLARED = re.compile(r'\s*"?sep=(\\t|[^\w\n"])"?[,; \t]*$', re.IGNORECASE | re.MULTILINE)
+_OPEN_QUOTE = re.compile(r'(?:^|[,;\t])"[^"]*$')
+_TOTALS = re.compile(
+    r"(grand )?totals?|sum|summe|gesamt|mean|average|avg|mittelwert|median|range|count|"
+    r"m(in|ax)(imum)?|st(an)?d(ard)? ?dev(iation)?|stdev|std|sigma|итого|среднее"
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Sheet:
+    """A file's `lines`, of which those numbered `rows`, from 0, are data.
+
+    `kinds` says what a usual row has in each cell.
+    """
+
+    lines: list[str]
+    rows: Ints
+    separator: str
+    kinds: str
+    header: Header
+    warnings: tuple[str, ...]
+
+    def cells(self, rows: Ints) -> list[list[str]]:
+        return [cells.split(self.lines[row], self.separator) for row in rows.tolist()]
+
+
+def quoted(text: str) -> str:
+    """A piece of the file, fit for a message."""
+    text = "".join(c if c.isprintable() else " " for c in text.strip()[:61])
+    return f'"{text}"' if len(text) <= 60 else f'"{text[:57]}..."'
+
+
+def lay_out(text: str, decimal_comma: bool = False) -> Sheet:
+    """Find the table in `text`. A line amid the rows that is not one of them is an error."""
+    lines, separator = _lines_of(text)
+    shapes = cells.shapes_of("\n".join(lines))
+    counts = Counter(shapes)
+    separator = separator or cells.find_separator(counts, decimal_comma)
+    kinds_by_shape = {shape: cells.kinds_of(shape, separator) for shape in counts}
+    usual = _usual(counts, kinds_by_shape)
+    kinds = [kinds_by_shape[shape] for shape in shapes]
+    filled = {kind for kind in kinds_by_shape.values() if kind.strip(EMPTY)}
+    rows = [row for row, kind in enumerate(kinds) if kind in filled]
+
+    def is_data(row: int, below: bool) -> bool:
+        if len(usual) > 1 and lines[row].strip(f"{separator} ") == count:
+            return False
+        return _resembles(lines[row], kinds[row], usual, separator, below)
+
+    whole = {kind for kind in filled if _numbers_in_place(kind, usual) == usual.count(NUMBER)}
+    whole = {kind for kind in whole if _fits(kind, usual)}
+    count = str(sum(n for shape, n in counts.items() if kinds_by_shape[shape] in whole))
+    first = next(place for place, row in enumerate(rows) if kinds[row] in whole)
+    while first and is_data(rows[first - 1], below=False):
+        first -= 1
+    last = next(p for p in reversed(range(len(rows))) if p == first or is_data(rows[p], below=True))
+    header = find_header(lines[: rows[first]], separator, usual)
+    body = []
+    for row in rows[first : last + 1]:
+        if kinds[row] in whole:
+            body.append(row)
+        elif lines[row].strip() not in header.above:
+            _check_row(lines[row], row, kinds[row], usual)
+            body.append(row)
+    footer = [row for row in rows[last + 1 :] if "0" in shapes[row]]
+    return Sheet(lines, np.array(body), separator, usual, header, _passed_over(lines, footer))
+
+
+def _lines_of(text: str) -> tuple[list[str], str | None]:
+    """The lines, and the separator that Excel's `sep=` line declares."""
+    if text.count("\n") > MAX_LINES:
+        raise LimitError(f"has more lines than the limit of {MAX_LINES:,}; thin it out")
+    text = text if text.isascii() else text.translate(LOOKALIKES)
+    separator = None
+    if declared := _DECLARED.match(text):
+        separator = declared[1].replace("\\t", "\t")
+        text = "\n" * declared[0].count("\n") + text[declared.end() :]
+    lines = text.split("\n")
+    if len(longest := max(lines, key=len)) > MAX_LINE_LENGTH:
+        raise LimitError(
+            f"line {lines.index(longest) + 1} has {len(longest):,} characters, and the limit is "
+            f"{MAX_LINE_LENGTH:,}; write one row on each line"
+        )
+    if '"' in text:
+        _join_quoted_breaks(lines)
+    return lines, separator
+
+
+def _join_quoted_breaks(lines: list[str]) -> None:
+    """Mend cells with a line break in them, leaving empty lines so that line numbers hold."""
+    for row, line in enumerate(lines):
+        while line.count('"') % 2 and _OPEN_QUOTE.search(line):
+            ahead = range(row + 1, min(row + 6, len(lines)))
+            end = next((later for later in ahead if '"' in lines[later]), None)
+            # Rows of numbers after a stray quote must not vanish into a cell.
+            if end is None or re.search(r"\d\s*[,;\t]\s*-?\d", "".join(lines[row + 1 : end])):
+                break
+            if not re.match(r'[^"]*"\s*([,;\t]|$)', lines[end]):
+                break
+            line = " ".join(lines[row : end + 1])
+            lines[row : end + 1] = [line] + [""] * (end - row)
+
+
+def _usual(counts: Counter[str], kinds_by_shape: dict[str, str]) -> str:
+    """The kinds of cell in the rows that hold most of the file's numbers."""
+    numbers: Counter[str] = Counter()
+    for shape, count in counts.items():
+        kinds = kinds_by_shape[shape]
+        numbers[kinds] += count * kinds.count(NUMBER)
+    usual, most = numbers.most_common(1)[0]
+    if not most:
+        raise InputError(
+            "holds no rows of numbers; write one row on each line, with commas, semicolons, tabs "
+            "or spaces between the values"
+        )
+    return usual
+
+
+def _numbers_in_place(kinds: str, usual: str) -> int:
+    return sum(a == b == NUMBER for a, b in zip(kinds, usual, strict=False))
+
+
+def _fits(kinds: str, usual: str) -> bool:
+    """Whether the cells can be trusted to stand in their columns. Remarks may follow them."""
+    return len(kinds) == len(usual) or kinds.rfind(NUMBER) == usual.rfind(NUMBER)
+
+
+def _resembles(line: str, kinds: str, usual: str, separator: str, below: bool) -> bool:
+    """Whether a line next to the rows is one of them, however damaged, and no title or footer."""
+    lead = next((cell.strip() for cell in cells.split(line, separator) if cell.strip()), "")
+    if below and _TOTALS.fullmatch(" ".join(words_of(lead))):
+        return False
+    in_place, wanted = _numbers_in_place(kinds, usual), usual.count(NUMBER)
+    if in_place < wanted and lead.endswith((":", "=")):
+        return False
+    if TEXT not in kinds:
+        # A lone number above wide rows is a serial number.
+        return below or len(kinds) > 1 or wanted < 3
+    if separator != SPACES and len(kinds) == len(usual) > 1:
+        if (below or in_place) and EMPTY not in kinds[: usual.rfind(NUMBER) + 1]:
+            return True
+        if kinds[usual.find(NUMBER)] == NUMBER:
+            return True
+    return 2 * max(in_place, kinds.count(NUMBER) - kinds.count(TEXT)) >= wanted
+
+
+def _check_row(line: str, row: int, kinds: str, usual: str) -> None:
+    if _fits(kinds, usual):
+        return
+    found, expected = (len(k.rstrip(EMPTY)) for k in (kinds, usual))
+    if NUMBER not in kinds:
+        fault = "is not a row of numbers; delete it, or start it with #"
+    else:
+        fault = (
+            f"has {found} value{'s' * (found != 1)} where the other rows have {expected}; look "
+            "for a missing value or a stray separator, or start the line with # to leave it out"
+        )
+    raise InputError(f"line {row + 1}, {quoted(line)}, {fault}")
+
+
+def _passed_over(lines: list[str], footer: list[int]) -> tuple[str, ...]:
+    if not footer:
+        return ()
+    more = f", and {len(footer) - 1} more after it" if footer[1:] else ""
+    line = f"line {footer[0] + 1}, {quoted(lines[footer[0]])}"
+    return (f"{line}, was left out as a footer{more}",)
