@@ -27,7 +27,8 @@ _DAMAGED_SHAPE = re.compile(
     re.IGNORECASE,
 )
 """What stands where a number should: it must not make its column, or its row, pass for text."""
-_UNIT_BEHIND = re.compile(r"(.*[\d.]) ?([^\d\s.,;|]+)")
+_UNIT_BEHIND = re.compile(r"(.*[\d.])( [^\d\s.,;|]+|[^\d\s.,;|]{2,}|°)")
+"""A single letter that touches the digits is a slip, as in 12.2S, and no unit."""
 _SPACED_CELL = re.compile(r'"[^"]*"(?!\S)|\S+')
 _COMMENT = re.compile(r"\s*(//|%|#(?!0|#+(?:[,;\t]|$)|N/?[AV]|[A-Z/0]+[!?]))")
 
@@ -62,7 +63,7 @@ def split(line: str, separator: str) -> list[str]:
 def without_unit(cell: str) -> tuple[str, str]:
     """The number and the unit of a bare cell such as "5.2 mm"."""
     parts = _UNIT_BEHIND.fullmatch(cell)
-    return (parts[1], parts[2]) if parts and unit_named(parts[2]) else (cell, "")
+    return (parts[1], parts[2].strip()) if parts and unit_named(parts[2]) else (cell, "")
 
 
 def is_comment(shape: str) -> bool:
@@ -94,7 +95,7 @@ def find_separator(shapes: Counter[str], decimal_comma: bool) -> str:
     # In "1,5, 2,5" only the commas before a space separate.
     if best == "," and not any("0.0" in shape for shape in common):
         digits, cells = _score(common, ", ")
-        if digits == scores[","][0] and scores[","][1] > cells and any(", 0" in s for s in common):
+        if digits >= scores[","][0] and digits > cells and any(", 0" in s for s in common):
             return ", "
     return best
 

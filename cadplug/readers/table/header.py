@@ -91,7 +91,7 @@ def _unit_row(choices: list[list[str]], usual: str) -> list[str]:
         # Single letters are more often names: the i, j, k of a probe vector, or n.
         known = [p for p in given if p[0] in "([" or (len(p) > 1 and unit_named(p))]
         known = given if given and set(given) == {"m"} else known
-        if not given or 2 * len(known) < len(given) or any(" " in part for part in given):
+        if not given or 2 * len(known) <= len(given) or any(" " in part for part in given):
             continue
         if len(parts) > usual.rfind(NUMBER):
             return parts
