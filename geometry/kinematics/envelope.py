@@ -18,6 +18,8 @@ from geometry.solve import find_minimum, find_root
 Field = Callable[[Floats], Floats]
 """Takes points (..., 3) of the tool's frame to one value (...) each."""
 
+_STILL = 1e-12
+"""A normal speed below this is rounding."""
 _BLOCK = 250_000
 """Samples held at once: enough for NumPy's overhead not to count, and few enough for the cache."""
 
@@ -50,7 +52,8 @@ def wheel_contact(
         for angle in (0.0, np.pi / 2, np.pi)
     )
     mean = (east + west) / 2
-    a, b = east - mean, north - mean
+    # Where a whole circle grazes, rounding must not pick the angles.
+    a, b, mean = (np.where(abs(x) < _STILL, 0.0, x) for x in (east - mean, north - mean, mean))
     swing = np.hypot(a, b)
     half = np.arccos(np.clip(-mean / np.maximum(swing, 1e-300), -1, 1))
     middle = np.arctan2(b, a)
@@ -59,6 +62,32 @@ def wheel_contact(
 
 def _turned(section: Floats, angle: float) -> Floats:
     return revolved(section[..., 0], section[..., 1], angle)
+
+
+def axis_contacts(
+    chain: Chain, points: Floats, normals: Floats, times: Floats
+) -> tuple[Ints, Floats, Bools]:
+    """The inverse problem: when a wheel about the tool's z axis can touch the part's `points`
+    (n, 3), which is when their `normals` meet that axis. `times` (m,) must part the contacts.
+
+    This is `grazing` on the reversed chain, with the wheel's spin as the motion. Returns each
+    contact's point and time, in that order, and whether `grazing` rises through it.
+    """
+
+    def axis(t: Floats) -> Floats:
+        direction = chain.directions((0, 0, 1), t)
+        return np.hstack([direction, np.cross(chain.points((0, 0, 0), t), direction)])
+
+    # Two lines meet when the product of their Plücker coordinates is zero.
+    lines = np.hstack([np.cross(points, normals), normals])
+    values = lines @ axis(times).T
+    below = (values < 0) & (abs(values).max(axis=1, keepdims=True) > 1e3 * _STILL)
+    index, step = np.nonzero(below[:, 1:] != below[:, :-1])
+    owners = lines[index]
+    when = find_root(
+        lambda t: np.einsum("ij,ij->i", owners, axis(t)), times[step], times[step + 1], 1e-9
+    )
+    return index, when, below[index, step]
 
 
 def deepest_pass(

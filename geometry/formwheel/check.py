@@ -1,0 +1,169 @@
+"""The forward check: a wheel is swept along the groove, and its distance from the drawing taken.
+
+It uses no contact condition, and nothing of how the wheel was found: each point of the drawing
+is carried along its helix past the wheel, and past the wheel in each neighbouring groove.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from geometry.arrays import Bools, Floats
+from geometry.distance import ArcChain
+from geometry.formwheel.groove import Groove
+from geometry.formwheel.outline import between
+from geometry.formwheel.setting import Room, Setting, on_profile, passes
+from geometry.kinematics.envelope import deepest_pass
+
+FORMED = 1e-3
+"""A surface within this of the drawing, in mm, counts as formed."""
+_REFINED = 8
+"""How many peaks, and how many valleys, are looked at more closely."""
+
+
+@dataclass(frozen=True, eq=False)
+class Ground:
+    """`deviation` (n,) at the groove's parameters `u`, positive where material is left. On the
+    lands it is the wheel's clearance, which matters only where it is negative."""
+
+    groove: Groove
+    u: Floats
+    deviation: Floats
+
+    @cached_property
+    def inside(self) -> Bools:
+        first, last = self.groove.span
+        return (self.u >= first) & (self.u <= last)
+
+    @cached_property
+    def points(self) -> Floats:
+        """(n, 3), in the section that the groove was drawn in."""
+        return self.groove.outline.at(self.u)[0]
+
+    @cached_property
+    def radii(self) -> Floats:
+        return np.asarray(np.hypot(self.points[:, 0], self.points[:, 1]))
+
+    @property
+    def gouge(self) -> float:
+        return max(0.0, -float(self.deviation.min()))
+
+    @property
+    def leftover(self) -> float:
+        return max(0.0, float(self.deviation[self.inside].max()))
+
+    def formed_radius(self, allowance: float, tolerance: float = FORMED) -> float:
+        """From the part's surface down to this radius, both flanks are within `tolerance`."""
+        side = self.groove.side
+        excess = abs(self.deviation[self.inside] - allowance) - tolerance
+        levels = side * self.radii[self.inside]
+        k = np.flatnonzero((excess[1:] > 0) != (excess[:-1] > 0))
+        edges = levels[k] + (levels[k + 1] - levels[k]) * excess[k] / (excess[k] - excess[k + 1])
+        return side * float(np.concatenate([[levels.min()], levels[excess > 0], edges]).max())
+
+
+class Sweep:
+    """A `wheel`, the closed section in (axial, radius), on its way through every groove."""
+
+    def __init__(self, groove: Groove, setting: Setting, wheel: ArcChain) -> None:
+        self.groove, self.wheel, self.chain = groove, wheel, setting.chain(groove.screw)
+        axial, radius = wheel.start.real, wheel.start.imag
+        bow = float((abs(wheel.end - wheel.start) * abs(wheel.sweep)).max()) / 7
+        tight = Room(axial.min() - bow, axial.max() + bow, radius.max() + bow)
+        spare = groove.size / 4
+        wide = Room(tight.left - spare, tight.right + spare, tight.radius + spare)
+        self.copies = passes(groove, setting, tight, 2)[0]
+        self.times = passes(groove, setting, wide, 40, neighbours=False)[1]
+
+    def distance(self, points: Floats, precision: float = 1e-4) -> Floats:
+        """From the `centred` points (n, 3) to all that the wheel sweeps; negative inside it."""
+        copies = self.groove.screw.aside(self.groove.pitch * self.copies[:, None], points).reshape(
+            -1, 3
+        )
+
+        def clearance(seen: Floats) -> Floats:
+            return self.wheel.signed(on_profile(seen))[0]
+
+        least = deepest_pass(self.chain, copies, clearance, self.times, 3, precision)[1]
+        return np.asarray(least.reshape(len(self.copies), -1).min(axis=0))
+
+
+def grind(groove: Groove, setting: Setting, wheel: ArcChain, allowance: float = 0.0) -> Ground:
+    """The deviation all over the groove and its lands, with its extremes followed up closely."""
+    sweep = Sweep(groove, setting, wheel)
+    u = _on_surface(groove, groove.stations(300, 0.05))
+    deviation = sweep.distance(groove.at(u)[0])
+    for _ in range(3):
+        added = _on_surface(groove, _closer(Ground(groove, u, deviation), allowance))
+        if not len(added):
+            break
+        u, order = np.unique(np.concatenate([u, added]), return_index=True)
+        deviation = np.concatenate([deviation, sweep.distance(groove.at(added)[0])])[order]
+    return Ground(groove, u, _along_normals(sweep, Ground(groove, u, deviation)))
+
+
+def _along_normals(sweep: Sweep, ground: Ground) -> Floats:
+    """Leftover, measured along the drawing's normal in place of the shortest way.
+
+    In a corner a normal soon runs into the stock of the other face. It is followed only while
+    its own foot is the drawing's nearest point, and the shortest way is the least that counts.
+    """
+    groove, deviation = ground.groove, ground.deviation.copy()
+    left = np.flatnonzero(ground.inside & (deviation > FORMED / 2))
+    if not len(left):
+        return deviation
+    points, normals = groove.at(ground.u[left])
+    feet, rays = groove.screw.squared(points, normals)
+    chords = groove.points - feet[:, None]
+    rise, squares = (chords * rays[:, None]).sum(axis=2), (chords**2).sum(axis=2)
+    balls = np.divide(squares, 2 * rise, out=np.full(rise.shape, groove.size), where=rise > 1e-6)
+    shortest = deviation[left]
+    longest = np.maximum(shortest, balls.min(axis=1))
+    # The distance falls convexly along a normal, so the secant closes in from below.
+    reach, before, gap_before = shortest.copy(), np.zeros(len(left)), shortest.copy()
+    active = np.arange(len(left))
+    for _ in range(8):
+        gap = sweep.distance(points[active] + reach[active, None] * normals[active])
+        rate = np.clip((gap_before[active] - gap) / (reach - before)[active], 0.05, 1)
+        before[active], gap_before[active] = reach[active], gap
+        reach[active] = np.clip(reach[active] + gap / rate, shortest[active], longest[active])
+        active = active[abs(reach - before)[active] > 1e-5]
+        if not len(active):
+            break
+    deviation[left] = reach
+    return deviation
+
+
+def grind_roughly(groove: Groove, setting: Setting, wheel: ArcChain) -> Ground:
+    """The same at a few points, for comparing one setting with another."""
+    u = _on_surface(groove, groove.stations(30, 0.4))
+    u = u[(u >= groove.span[0]) & (u <= groove.span[1])]
+    sweep = Sweep(groove, setting, wheel)
+    return Ground(groove, u, sweep.distance(groove.at(u)[0], groove.size / 1000))
+
+
+def _on_surface(groove: Groove, u: Floats) -> Floats:
+    """Without the inside of the fans, which is one point over and over."""
+    fan = np.isin(groove.outline.names[groove.outline.face_at(u)], ("edge", "corner"))
+    return u[~fan | (u == groove.span[1])]
+
+
+def _closer(ground: Ground, allowance: float) -> Floats:
+    """More parameters round the extremes, and round the limits of what is formed."""
+    value, u = ground.deviation, ground.u
+    walled = np.pad(value, 1, mode="edge")
+    before, after = walled[:-2] - value, walled[2:] - value
+    # Between two samples a sharp extreme can go beyond them by about the step to a neighbour.
+    steps = np.maximum(abs(before), abs(after))
+    valleys = np.flatnonzero((before >= 0) & (after >= 0) & (steps > 1e-5))
+    peaks = np.flatnonzero((before <= 0) & (after <= 0) & (steps > 1e-5) & ground.inside)
+    valleys = valleys[np.argsort((value - steps)[valleys])[:_REFINED]]
+    peaks = peaks[np.argsort(-(value + steps)[peaks])[:_REFINED]]
+    unformed = abs(value - allowance) > FORMED
+    limits = np.flatnonzero(
+        (unformed[1:] != unformed[:-1]) & ground.inside[1:] & ground.inside[:-1]
+    )
+    gaps = np.concatenate([valleys, valleys - 1, peaks, peaks - 1, limits[:_REFINED]])
+    gaps = np.unique(gaps[(gaps >= 0) & (gaps < len(u) - 1)])
+    return between(u[gaps], u[gaps + 1], np.full(len(gaps), 6))

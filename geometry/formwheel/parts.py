@@ -1,0 +1,66 @@
+"""Gears and cylinders as grooves."""
+
+import math
+
+import numpy as np
+
+from geometry.arrays import Floats
+from geometry.errors import GeometryError
+from geometry.formwheel.groove import Groove, Screw
+from geometry.formwheel.outline import Face, Outline
+from geometry.formwheel.setting import Setting
+from geometry.gear.curves import Curve
+from geometry.gear.profile import InvoluteGear
+from geometry.shapes.segments import Arc, Line
+from geometry.solve import find_root
+
+ALONG_Y, ALONG_Z = np.array([0.0, 1.0, 0.0]), np.array([0.0, 0.0, 1.0])
+_NEARLY_ALONG = math.radians(5)
+"""A wheel set nearer than this to a cylinder's axis touches it round, not along."""
+
+
+def gear_groove(gear: InvoluteGear) -> Groove:
+    """The first tooth space, from its exact curves."""
+    screw = Screw(gear.pitch_radius, gear.helix_angle)
+    faces = [_gear_face(curve, -1) for curve in gear.curves[::-1]]
+    faces += [_gear_face(curve, 1) for curve in gear.curves]
+    lifted = [screw.lifted(face, ALONG_Y) for face in faces]
+    return Groove.between_lands(screw, lifted, gear.teeth, gear.side)
+
+
+def _gear_face(curve: Curve, sense: int) -> Face:
+    def at(t: Floats) -> tuple[Floats, Floats]:
+        t = t if sense > 0 else 1 - t
+        return curve.points(t)[:, ::-1] * (sense, 1), curve.normals(t)[:, ::-1] * (sense, 1)
+
+    return Face(curve.name, at)
+
+
+def cylinder_groove(radius: float, setting: Setting, width: float, allowance: float) -> Groove:
+    """The band of a cylinder that a wheel of this `width` touches.
+
+    The normal through the point s of the wheel's axis meets the part's at z = −s sin Σ.
+    """
+    distance, sin, cos = setting.centre_distance, math.sin(setting.angle), math.cos(setting.angle)
+    ground = radius + allowance
+
+    def axial(s: Floats) -> Floats:
+        return np.asarray(s * sin**2 + ground * s * cos**2 / np.hypot(distance, s * cos))
+
+    farthest = np.array(10 * max(distance, width))
+    if axial(farthest) < width / 2:
+        raise GeometryError(
+            "at this setting angle, so wide a wheel would close round the cylinder",
+            key="wheel.width",
+            nearest=math.floor(1998 * axial(np.array(10 * distance))) / 1000,
+        )
+    s = float(find_root(lambda s: axial(s) - width / 2, 0.0, farthest))
+    if abs(setting.angle) < _NEARLY_ALONG:
+        half = math.atan2(s * cos, distance)
+        screw, across = Screw(radius, 0.0), ALONG_Y
+        face = Face.of("cylinder", Arc((0.0, 0.0), radius, math.pi / 2 + half, -2 * half))
+    else:
+        half = abs(s * sin)
+        screw, across = Screw(radius, math.pi / 2), ALONG_Z
+        face = Face.of("cylinder", Line((-half, radius), (half, radius)))
+    return Groove(screw, Outline((screw.lifted(face, across),)))
