@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 
 import cadquery as cq
@@ -109,7 +110,7 @@ def _walls(contour: Contour) -> Iterator[_Wall]:
         plan, surface, (first, last) = _plan_and_surface(segment)
         # Halves spare a closed wall its seam.
         stops = [first, (first + last) / 2, last] if len(segments) == 1 else [first, last]
-        spans = list(zip(stops, stops[1:], strict=False))
+        spans = list(pairwise(stops))
         for span in spans[::-1] if backward else spans:
             yield _Wall(segment, plan, surface.Copy(), (first, last), span, backward)
 
@@ -154,7 +155,7 @@ def _rim(wall: _Wall, lid: _Lid, start: Any, end: Any) -> Any:
             points = wall.at(u)
             return np.column_stack([points, lid.faces.at(points)[:, lid.index], u])
 
-        poles, knots = bspline.fit(along, tolerances.JOIN, _EDGE_DEGREE)
+        poles, knots = bspline.fit(along, topology.EDGE_FIT, _EDGE_DEGREE)
         knots = np.interp(knots, (0, 1), wall.span)
         curve = spline_curve(poles[:, :3], knots, _EDGE_DEGREE)
         trace = topology.surface_spline(poles[:, [3, 2]], knots, _EDGE_DEGREE)

@@ -26,7 +26,10 @@ from geometry.arrays import Floats
 
 _BUILDER = BRep_Builder()
 EDGE_TOLERANCE = 4 * tolerances.JOIN
-"""How far an edge may be from its two faces. Curves are fitted to a quarter of it."""
+"""How far an edge may be from its two faces."""
+EDGE_FIT = tolerances.JOIN / 10
+"""How closely edges are fitted. A reader that projects them onto the faces anew, to its own
+1e-7, takes a hundred times longer over an edge that has used that up."""
 
 
 def spline_surface(poles: Floats, knots: tuple[Floats, Floats], degrees: tuple[int, int]) -> Any:
