@@ -1,0 +1,47 @@
+"""The `gear-trace` job: a tooth space cut pass by pass."""
+
+from functools import cache
+
+from cadplug.jobs.gear_trace.model import GearTraceJob, TraceGcode, TracePasses, TraceTool
+from cadplug.jobs.gear_trace.program import program_of
+from cadplug.jobs.gear_trace.report import report_of
+from cadplug.jobs.gear_trace.shapes import Shapes
+from cadplug.jobs.gear_trace.study import figures_of, study_of, warnings_of
+from cadplug.jobs.outcome import Bodies, Outcome
+from geometry.cycle_time import cycle_seconds
+
+__all__ = ["GearTraceJob", "TraceGcode", "TracePasses", "TraceTool", "run"]
+
+
+def run(job: GearTraceJob) -> Outcome:
+    study = study_of(job)
+    shapes, figures, warnings = Shapes(study), figures_of(study), list(warnings_of(study))
+    if shapes.step_spaces < study.gear.teeth:
+        warnings.append(
+            f"cut.step holds a sector with {shapes.step_spaces} of the {study.gear.teeth} tooth "
+            "spaces, as the whole gear has too many faces for CAD. cut.stl is whole."
+        )
+    program = cache(lambda: program_of(study, job.gcode or TraceGcode()))
+    if job.gcode:
+        figures["cycle_time_s"] = cycle_seconds(program())
+    files = {
+        "passes.csv": shapes.table,
+        "space.dxf": shapes.drawing,
+        "layers.step": shapes.sequence,
+        "layers.stl": shapes.sequence,
+        "layers.glb": shapes.sequence,
+        "cut.step": shapes.machined_for_cad,
+        "cut.stl": shapes.machined,
+        "gear.step": shapes.nominal,
+        **({"cut.nc": program} if job.gcode else {}),
+        "report.html": lambda: report_of(shapes),
+    }
+    bodies = Bodies(
+        part=shapes.machined,
+        nominal=shapes.nominal,
+        layers=shapes.sequence,
+        passes=len(study.cut.passes),
+        stock=shapes.stock,
+        waste=shapes.waste,
+    )
+    return Outcome(figures, warnings, files, {} if job.gcode else {"cut.nc": program}, bodies)

@@ -1,0 +1,123 @@
+"""The keys of a `gear-trace` job."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from cadplug.jobs.gcode import Gcode
+from cadplug.jobs.gear import Gear
+from cadplug.jobs.model import (
+    Feed,
+    InputFile,
+    Job,
+    NonNegativeLength,
+    PositiveArea,
+    PositiveLength,
+    Section,
+)
+from geometry.errors import InputError
+from geometry.trace.simulation import MAX_PASSES
+
+_KEYS_OF = {
+    "rectangular": ((), ("width", "corner_radius")),
+    "trapezoidal": (("tip_width", "half_angle"), ("corner_radius",)),
+    "radius": (("radius",), ()),
+    "dxf": (("file",), ("layer",)),
+}
+"""The keys that each shape of tool needs, and those that it may have."""
+
+
+class TraceTool(Section):
+    """The tool's outline across the stroke. It points at the gear's axis, along −x."""
+
+    shape: Literal["rectangular", "trapezoidal", "radius", "dxf"] = "rectangular"
+    """A parallel tool, a tapered one, a full round nose, or any convex outline."""
+    width: PositiveLength | None = None
+    """Of a rectangular tool. With a radial root it defaults to the space's width at the root."""
+    corner_radius: NonNegativeLength = 0.0
+    """Of a rectangular or trapezoidal tool's two corners."""
+    tip_width: NonNegativeLength | None = None
+    """Of a trapezoidal tool, before its corners are rounded."""
+    half_angle: float | None = Field(default=None, ge=0, le=45)
+    """Between a trapezoidal tool's side and its axis, in degrees."""
+    radius: PositiveLength | None = None
+    """Of a radius tool's nose. Its sides are parallel."""
+    file: InputFile | None = None
+    """A DXF of the outline, anywhere in the drawing, with its tip toward −x."""
+    layer: str | None = None
+    """The DXF layer that holds the outline, if the drawing holds more."""
+
+    @model_validator(mode="after")
+    def _keys_suit_shape(self) -> Self:
+        needed, optional = _KEYS_OF[self.shape]
+        for key, field in TraceTool.model_fields.items():
+            if key not in ("shape", *needed, *optional) and getattr(self, key) != field.default:
+                takes = ", ".join(needed + optional)
+                reason = f'has no effect with shape = "{self.shape}", whose keys are {takes}'
+                raise InputError(reason, key=key)
+        for key in needed:
+            if getattr(self, key) is None:
+                raise InputError(f'this key is missing; shape = "{self.shape}" needs it', key=key)
+        return self
+
+
+class TracePasses(Section):
+    """How the passes are chosen. Give `steps` or `tolerance`."""
+
+    steps: int | None = Field(default=None, ge=1, le=(MAX_PASSES - 1) // 2)
+    """Equal steps of radius from tip to root: down one flank and up the other, 2 steps + 1 passes."""
+    tolerance: Annotated[PositiveLength, Field(ge=1e-5)] | None = None
+    """The most to leave on the flanks, along their normal. The fewest passes are planned."""
+    strategy: Literal["trace", "roll"] = "trace"
+    """Move the tool alone, or also turn the gear so that the tool's side is tangent to the flank."""
+    floor_tolerance: Annotated[PositiveLength, Field(ge=1e-5)] | None = None
+    """The most to leave on the floor and fillets, where the tool reaches; `tolerance` by default."""
+    max_layer_area: PositiveArea | None = None
+    """The most that one pass may remove, across the stroke. A heavier one is fed in by stages."""
+    allowance: NonNegativeLength = 0.0
+    """Even stock to leave on the flanks for finishing. The tolerance comes on top of it."""
+
+    @model_validator(mode="after")
+    def _one_scheme(self) -> Self:
+        if self.steps is None and self.tolerance is None:
+            raise InputError("this key is missing; give it, or steps", key="tolerance")
+        for key in ("tolerance", "floor_tolerance"):
+            if self.steps is not None and getattr(self, key) is not None:
+                raise InputError("cannot go with steps; leave one of them out", key=key)
+        return self
+
+
+class TraceGcode(Gcode):
+    """The machine that cuts the gear."""
+
+    machine: Literal["slotter", "mill"] = "slotter"
+    """A ram along Z over a rotary table C; or a mill that strokes along X, with a rotary axis A."""
+    feed: Feed | None = None
+    """Of the cutting stroke; by default 3000 mm/min on a slotter and 200 on a mill."""
+    spindle_rpm: float | None = Field(default=None, ge=1, le=1e6)
+    """A mill's spindle speed; 500 by default."""
+    cutter_diameter: PositiveLength | None = None
+    """Of a mill's saw or disc cutter, on an arbor along Y. Without it the tool is an end mill."""
+    rotary_direction: Literal["standard", "reversed"] = "standard"
+    """Standard (ISO 841): a positive move turns the gear clockwise, seen from +Z or from +X."""
+
+    @model_validator(mode="after")
+    def _keys_suit_machine(self) -> Self:
+        for key in ("spindle_rpm", "cutter_diameter"):
+            if self.machine == "slotter" and getattr(self, key) is not None:
+                raise InputError('has no effect on a slotter; set machine = "mill"', key=key)
+        return self
+
+
+class GearTraceJob(Job):
+    """Cut a spur gear's tooth spaces pass by pass, with a plain tool."""
+
+    kind: Literal["gear-trace"] = "gear-trace"
+    gear: Gear
+    """An external spur gear."""
+    tool: TraceTool = Field(default_factory=TraceTool)
+    """The tool."""
+    passes: TracePasses
+    """How the passes are chosen."""
+    gcode: TraceGcode | None = None
+    """Given, even empty, it adds `cut.nc`, the program for the whole gear."""

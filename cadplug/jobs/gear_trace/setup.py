@@ -1,0 +1,161 @@
+"""From a job's tables to a tool in a tooth space, or the reason why it does not go there."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from cadplug.jobs.gear import gear_geometry
+from cadplug.jobs.gear_trace.model import GearTraceJob, TraceTool
+from geometry.errors import CadplugError, GeometryError, InputError
+from geometry.gear.profile import InvoluteGear
+from geometry.trace import tools
+from geometry.trace.cutter import Cutter
+from geometry.trace.reach import Reach
+
+_THINNEST = 1e-3
+"""Of the module: the narrowest parallel tool."""
+
+
+@dataclass(frozen=True)
+class Setup:
+    """`width` is the tool's as a catalogue gives it, and `label` says what it is, in the job's
+    units."""
+
+    reach: Reach
+    width: float
+    label: str
+    warnings: tuple[str, ...]
+
+
+def set_up(job: GearTraceJob) -> Setup:
+    for key, what in (("internal", "an internal"), ("helix_angle", "a helical")):
+        if getattr(job.gear, key):
+            raise InputError(
+                f"gear-trace cuts external spur gears, and this is {what} one; "
+                'kind = "gear" draws it, and kind = "form-wheel" gives the wheel that grinds it',
+                key=f"gear.{key}",
+            )
+    gear, warnings = gear_geometry(job.gear)
+    allowance = job.passes.allowance
+    room = _room(gear, allowance)
+    if job.tool.shape == "dxf":
+        cutter, width = _drawn(job, gear, warnings)
+        label = f"the outline in {job.tool.file.name if job.tool.file else ''}"
+    else:
+        width = _width(job.tool, gear, allowance, room)
+        cutter, label = _straight_sided(job.tool, width, gear), _label(job, width)
+    reach = Reach(gear, cutter, allowance)
+    if job.tool.shape == "dxf" and reach.centre.position[0].real > _mid_flank(gear):
+        raise GeometryError(
+            f"the tool is too wide to get half way down the flanks, where the space is {room:.6g} "
+            f"mm wide; it is {width:.6g} mm across. Check the drawing's units, and that its tip "
+            "points to −x",
+            key="tool.file",
+        )
+    return Setup(reach, width, label, tuple(warnings))
+
+
+def rounded_down(value: float) -> float:
+    """To four digits, so that the value that a message offers works as it is printed."""
+    digit = 10.0 ** (math.floor(math.log10(value)) - 3)
+    return math.floor(value / digit * (1 - 1e-5)) * digit
+
+
+def _mid_flank(gear: InvoluteGear) -> float:
+    return (gear.form_radius + gear.tip_radius) / 2
+
+
+def _chord(gear: InvoluteGear, radius: float, allowance: float) -> float:
+    """The width between the flanks, with the allowance on them."""
+    angle = float(gear.space_angle(radius))
+    if radius < gear.base_radius:
+        return 2 * (radius * math.sin(angle) - allowance * math.cos(angle))
+    return 2 * radius * math.sin(max(angle - allowance / gear.base_radius, -1))
+
+
+def _room(gear: InvoluteGear, allowance: float) -> float:
+    """The widest tip that gets half way down the involute."""
+    room = _chord(gear, _mid_flank(gear), allowance)
+    if room < 0.01 * _chord(gear, _mid_flank(gear), 0):
+        most = 0.98 * gear.base_radius * float(gear.space_angle(_mid_flank(gear)))
+        reason = "leaves no room for a tool between the flanks"
+        raise GeometryError(reason, key="passes.allowance", nearest=rounded_down(most))
+    return room
+
+
+def _width(tool: TraceTool, gear: InvoluteGear, allowance: float, room: float) -> float:
+    key = {"rectangular": "width", "trapezoidal": "tip_width", "radius": "radius"}[tool.shape]
+    per_width = 0.5 if key == "radius" else 1.0
+    at_foot = _chord(gear, gear.form_radius, allowance)
+    hint = f"{at_foot:.6g} mm wide at the involute's foot" if at_foot > 0 else "closed lower down"
+    given = getattr(tool, key)
+    if given is None:
+        width = _chord(gear, gear.root_radius, allowance)
+        if gear.root != "radial" or width < _THINNEST * gear.module:
+            why = "a generated root" if gear.root != "radial" else "this allowance"
+            reason = f"this key is missing, and has no default with {why}; the space is {hint}"
+            raise InputError(reason, key="tool.width")
+        return width
+    width = given / per_width
+    if width > room:
+        raise GeometryError(
+            f"the tool is too wide for the tooth space, which is {room:.6g} mm wide half way down "
+            f"the flanks and {hint}",
+            key=f"tool.{key}",
+            nearest=rounded_down(room * per_width),
+        )
+    if width + gear.module * math.tan(math.radians(tool.half_angle or 0)) < _THINNEST * gear.module:
+        nearest = rounded_down(1.01 * _THINNEST * gear.module * per_width)
+        raise GeometryError("the tool is too thin to cut", key=f"tool.{key}", nearest=nearest)
+    return float(width)
+
+
+def _shank(gear: InvoluteGear) -> float:
+    """Long enough to leave the blank from anywhere in it."""
+    return 2 * gear.tip_radius
+
+
+def _straight_sided(tool: TraceTool, width: float, gear: InvoluteGear) -> Cutter:
+    half_angle = math.radians(tool.half_angle or 0)
+    most = tools.greatest_corner_radius(width, half_angle)
+    if tool.corner_radius > most * (1 + 1e-9):
+        raise GeometryError(
+            "the two corners do not fit on the tool's tip",
+            key="tool.corner_radius",
+            nearest=rounded_down(most) if most else 0.0,
+        )
+    return tools.straight_sided(width, half_angle, tool.radius or tool.corner_radius, _shank(gear))
+
+
+def _drawn(job: GearTraceJob, gear: InvoluteGear, warnings: list[str]) -> tuple[Cutter, float]:
+    from cadplug.readers.dxf import read_profile
+
+    assert job.tool.file is not None
+    try:
+        cutter, relief = tools.drawn(read_profile(job.tool.file, job.units), _shank(gear))
+    except CadplugError as error:
+        error.key = error.key or "tool.file"
+        raise
+    if relief < gear.tip_radius - gear.root_radius:
+        warnings.append(
+            f"The tool's outline draws in from {relief:.4g} mm behind its tip. It is taken to go "
+            "on parallel from its widest points, so the real tool may leave more than is shown."
+        )
+    return cutter, float(np.sum(cutter.extent(np.array([1j, -1j]))))
+
+
+def _label(job: GearTraceJob, width: float) -> str:
+    tool = job.tool
+
+    def shown(length: float) -> str:
+        return f"{length / 25.4:.5f} in" if job.units == "inch" else f"{length:.4f} mm"
+
+    if tool.shape == "radius":
+        return f"full round nose, radius {shown(width / 2)}"
+    corners = (
+        f"corner radius {shown(tool.corner_radius)}" if tool.corner_radius else "sharp corners"
+    )
+    if tool.shape == "rectangular":
+        return f"rectangular, {shown(width)} wide, {corners}"
+    return f"trapezoidal, {shown(width)} wide at the tip, {tool.half_angle:g}° a side, {corners}"

@@ -1,0 +1,92 @@
+"""A study's drawing, table and bodies."""
+
+from functools import cached_property
+
+import numpy as np
+
+from cadplug.jobs.gear_trace.study import Study
+from geometry.shapes import colours
+from geometry.shapes.assembly import Assembly, CutSequence, Part
+from geometry.shapes.bodies import Prism
+from geometry.shapes.contour import Drawing, DrawingLayer
+from geometry.shapes.table import Table
+from geometry.trace import bodies
+from geometry.trace.edges import contour_of
+
+MAX_CUT_FACES = 10_000
+"""A solid with more faces takes CAD programs minutes to open, and to do anything with."""
+
+
+class Shapes:
+    """Each is made when it is first asked for."""
+
+    def __init__(self, study: Study) -> None:
+        self.study, self.gear, self.cut = study, study.gear, study.cut
+
+    @cached_property
+    def layers(self) -> list[tuple[int, Prism]]:
+        return bodies.layers_of(self.gear, self.cut)
+
+    @cached_property
+    def step_spaces(self) -> int:
+        """How many tooth spaces `cut.step` holds."""
+        faces = len(bodies.surface_of(self.cut)) + 1
+        return min(max(MAX_CUT_FACES // faces, 1), self.gear.teeth)
+
+    def table(self) -> Table:
+        passes, areas = self.cut.passes, self.cut.areas
+        return Table(
+            {
+                "pass": np.arange(1, len(passes) + 1),
+                "x_mm": passes.position.real,
+                "y_mm": passes.position.imag,
+                "roll_deg": np.degrees(passes.roll),
+                "area_mm2": areas,
+                "volume_mm3": areas * self.gear.width,
+                "removed_area_mm2": areas.cumsum(),
+            }
+        )
+
+    def drawing(self) -> Drawing:
+        """In the gear's frame, with the tool at its deepest pass."""
+        passes, gear = self.cut.passes, self.gear
+        deepest = int(abs(passes.position).argmin())
+        back = complex(np.exp(-1j * passes.roll[deepest]))
+        head = self.study.cutter.head(gear.tip_radius - gear.root_radius + gear.module / 2)
+        tool = contour_of(e.moved(back, complex(passes.position[deepest]) * back) for e in head)
+        outlines = tuple(region.outer for _, layer in self.layers for region in layer.regions)
+        made = [contour_of(c) for c in (bodies.surface_of(self.cut), *self.cut.loose) if c]
+        return Drawing(
+            (
+                DrawingLayer("nominal", (gear.space(),), colours.NOMINAL),
+                DrawingLayer("cut", tuple(made), colours.MADE),
+                DrawingLayer("tool", (tool,), colours.TOOL),
+                DrawingLayer("layers", outlines, filled=True),
+            )
+        )
+
+    def sequence(self, remainder: Part | None = None) -> CutSequence:
+        return CutSequence.of(self.layers, remainder=remainder)
+
+    def nominal(self) -> Assembly:
+        return Assembly.single("gear", self.gear.body())
+
+    def machined(self) -> Assembly:
+        return Assembly.single("cut", bodies.machined(self.gear, self.cut))
+
+    def machined_for_cad(self) -> Assembly:
+        if self.step_spaces == self.gear.teeth:
+            return self.machined()
+        return Assembly.single("cut-sector", bodies.sector(self.gear, self.cut, self.step_spaces))
+
+    def stock(self, passes: int) -> Assembly:
+        return Assembly.single("stock", bodies.machined(self.gear, self.study.after(passes)))
+
+    def waste(self, passes: int) -> Assembly:
+        """A solid for each space, all sharing one body."""
+        body, parts = bodies.waste(self.gear, self.study.after(passes)), []
+        for number in range(self.gear.teeth):
+            angle, placement = number * self.gear.angular_pitch, np.eye(4)
+            placement[:2, :2] = [[np.cos(angle), -np.sin(angle)], [np.sin(angle), np.cos(angle)]]
+            parts += [Part(f"space-{number + 1}", body, placement=placement)] if body else []
+        return Assembly("waste", tuple(parts))
