@@ -36,7 +36,7 @@ class Removal:
 
 def removal_angles(setup: Setup, reach: float, chamfer: float) -> Floats:
     """Equal steps over the whole passage, fine enough for the chamfer and for the spin."""
-    start, end = setup.angles(reach, math.inf, math.inf)[[0, -1]]
+    start, end = setup.passage(reach)
     held = np.clip(_STEPS_PER_CHAMFER * (end - start) * setup.drum_radius / chamfer, *_STEPS)
     count = math.ceil(max(held, abs(setup.spin) * (end - start) / _SPIN_STEP))
     return np.linspace(start, end, count + 1)

@@ -56,7 +56,11 @@ def ring_passages(setup: Setup, points: Floats, width: float) -> RingPassages:
 
     place = point, np.arange(len(point)) - np.searchsorted(point, point)
     shape = len(points), int(place[1].max()) + 1
-    rings, heights, stays = np.zeros(shape, dtype=np.int64), np.full(shape, -np.inf), np.zeros(shape)
+    rings, heights, stays = (
+        np.zeros(shape, dtype=np.int64),
+        np.full(shape, -np.inf),
+        np.zeros(shape),
+    )
     rings[place], heights[place], stays[place] = ring, height, dwells
     return RingPassages(radii, widths, rings, heights, stays)
 

@@ -36,6 +36,8 @@ class Setup:
     joint: tuple[float, float, float] = (0.0, 0.0, 0.0)
     spin: float = 0.0
     spins_while_roughing: bool = True
+    spin_zone_width: float | None = None
+    """Where the other wheel's calibrating section, not this one's, starts the spin."""
     wear: Wear | None = None
 
     @cached_property
@@ -106,12 +108,16 @@ class Setup:
         entry, leaving = (self.path.nearest + self.path.past(radius, way) for way in (-1, 1))
         return entry, leaving
 
+    def passage(self, reach: float) -> tuple[float, float]:
+        """Drum angles between which lies all contact of points within `reach` of the centre."""
+        return self.passing(self.outer_radius + 1.001 * reach + 1e-3)
+
     @property
     def spin_start(self) -> float:
         """The drum angle from which the part spins: where its centre leaves the roughing zone."""
         if self.spins_while_roughing:
             return -math.inf
-        return self.passing(self.outer_radius - self.calibrating_width)[1]
+        return self.passing(self.outer_radius - (self.spin_zone_width or self.calibrating_width))[1]
 
     @property
     def wedge(self) -> float:
@@ -155,7 +161,7 @@ class Setup:
     ) -> Floats:
         """Drum angles over the whole passage of a part whose points are within `reach` of its
         centre, at most `step` apart, and close enough for it to spin by `spin_step` at most."""
-        start, end = self.passing(self.outer_radius + 1.001 * reach + 1e-3)
+        start, end = self.passage(reach)
         end = max(min(end, until), start)
         switch = min(max(self.spin_start, start), end)
         held = np.linspace(start, switch, math.ceil((switch - start) / step) + 1)

@@ -1,0 +1,25 @@
+"""The `face-grinding` job: double-disc grinding of parts that a drum carries."""
+
+from cadplug.jobs.face_grinding import files
+from cadplug.jobs.face_grinding.bodies import Grinding
+from cadplug.jobs.face_grinding.face import Face
+from cadplug.jobs.face_grinding.model import FaceGrindingJob
+from cadplug.jobs.face_grinding.part import outline_of
+from cadplug.jobs.face_grinding.setups import heads_of
+from cadplug.jobs.face_grinding.study import Study
+from cadplug.jobs.outcome import Outcome
+from geometry.cycle_time import cycle_seconds
+
+__all__ = ["FaceGrindingJob", "run"]
+
+
+def run(job: FaceGrindingJob) -> Outcome:
+    outline, warnings = outline_of(job.part, job.units)
+    faces = [Face(job, outline, head) for head in heads_of(job, outline)]
+    study, grinding = Study(job, faces), Grinding(faces)
+    figures = study.figures()
+    warnings += study.warnings()
+    if job.gcode:
+        figures["cycle_time_s"] = cycle_seconds(files.program(faces[0]))
+        warnings += [text for face in faces for text in files.program_warnings(face, job.gcode)]
+    return Outcome(figures, warnings, *files.recipes(study, grinding), grinding.for_plugin())

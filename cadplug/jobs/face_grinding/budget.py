@@ -1,0 +1,64 @@
+"""The ranked budget of what takes a face away from the diamond's plane."""
+
+import math
+
+import numpy as np
+
+from cadplug.jobs.budget import budget_terms
+from cadplug.jobs.face_grinding.face import Face
+from cadplug.jobs.face_grinding.model import MachineTolerances
+from geometry.errors import InputError
+from geometry.grinding.sensitivity import contacts
+from geometry.kinematics.budget import Budget, Term
+from geometry.kinematics.chain import Move
+
+_SHIFTS: dict[str, tuple[str, Move]] = {
+    "infeed": ("infeed", "Tz"),
+    "spindle_float": ("spindle", "Tz"),
+    "drum_float": ("drum", "Tz"),
+    "drum_radius": ("drum_radius", "Tx"),
+    "centre_distance": ("centre_distance", "Ty"),
+}
+"""The link and the error of the chain that each tolerance stands for."""
+_TURNS: list[tuple[str, str, Move, str]] = [
+    ("drum_tilt", "drum", "Rx", "drum tilt, horizontal"),
+    ("drum_tilt", "drum", "Ry", "drum tilt, vertical"),
+    ("part_tilt", "part", "Rx", "part tilt, along the feed"),
+    ("part_tilt", "part", "Ry", "part tilt, across the feed"),
+]
+
+
+def budget_of(face: Face, deflection: float | None, worn: tuple[Face, int] | None) -> Budget:
+    """At the face's coarse points. `worn` is the same face after a count of parts."""
+    points, cut = face.coarse
+    terms = _machine_terms(face, face.job.tolerance) if face.job.tolerance else []
+    if deflection is not None:
+        terms.append(Term("head deflection", deflection, np.ones(len(points))))
+    if worn:
+        change = worn[0].heights(points) - face.left(cut)
+        most = float(abs(change).max())
+        terms.append(Term(f"wear after {worn[1]} parts", most, change / (most or 1)))
+    return Budget(terms, face.left(cut))
+
+
+def _machine_terms(face: Face, keys: MachineTolerances) -> list[Term]:
+    made, across = contacts(face.setup, *face.coarse), 2 * face.setup.outer_radius
+    terms = []
+    # A dial reads D tan(angle), and the horizontal one counts against its link's turn.
+    for name, sense in (("tilt_vertical", 1), ("tilt_horizontal", -1)):
+        if size := getattr(keys, name):
+            per_mm = sense * across / (across**2 + getattr(face.setup, name) ** 2)
+            terms.append(Term(name.replace("_", " "), size, per_mm * made.coefficients(name)))
+    for name, (link, error) in _SHIFTS.items():
+        if size := getattr(keys, name):
+            terms.append(made.term(link, error, size, name.replace("_", " ")))
+    for name, link, error, label in _TURNS:
+        if size := getattr(keys, name):
+            terms.append(made.term(link, error, math.radians(size), label))
+    if keys.wheel_wear:
+        terms.append(Term("wheel wear", keys.wheel_wear, -made.coefficients("spindle")))
+    try:
+        return terms + budget_terms(keys.other, made, face.job.units)
+    except InputError as error:
+        error.key = error.key and error.key.replace("tolerance.", "tolerance.other.", 1)
+        raise

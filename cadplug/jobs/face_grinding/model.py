@@ -1,0 +1,188 @@
+"""The keys of a face-grinding job."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from cadplug.jobs.budget import LinkTolerance
+from cadplug.jobs.data_file import DataFile
+from cadplug.jobs.dressing import DressingGcode
+from cadplug.jobs.dxf_input import DxfKeys, refuse_dxf_keys
+from cadplug.jobs.face_grinding.process_model import (
+    GrindingCalibration,
+    GrindingForces,
+    GrindingHeat,
+    GrindingProcess,
+    WheelWear,
+)
+from cadplug.jobs.model import InputFile, Job, Length, NonNegativeLength, PositiveLength, Section
+from geometry.errors import InputError
+
+MachineSize = Annotated[PositiveLength, Field(ge=1, le=20_000)]
+PartSize = Annotated[PositiveLength, Field(ge=0.05)]
+Wobble = Annotated[float, Field(ge=0, le=5)]
+
+
+class DoubleDiscMachine(Section):
+    """The drum that carries the parts, and where it stands to the wheels."""
+
+    preset: Literal["3342ADO"] | None = None
+    """A known machine, which gives the drum, the joint and the wheels' diameters. A key that is
+    given takes the place of the preset's."""
+    drum_radius: MachineSize | None = None
+    """From the drum's axis to the parts' centres."""
+    centre_distance: MachineSize | None = None
+    """From the drum's axis to the centre of the wheel's face."""
+    joint: tuple[Length, Length, Length] | None = None
+    """The ball joint on which a head tilts, from its face's centre: x toward the entry, y away from
+    the drum, z toward the part. Without it the head tilts on the face's centre."""
+    pockets: int | None = Field(default=None, ge=1, le=100_000)
+    """How many parts the drum holds. By default they follow one another without a gap."""
+
+
+class FaceWheel(Section):
+    """A wheel, its tilt and its dressing."""
+
+    outer_diameter: MachineSize | None = None
+    """Needed unless a preset gives it."""
+    inner_diameter: NonNegativeLength | None = None
+    """Of the working face. Needed unless a preset gives it."""
+    thickness: PartSize = 40.0
+    """For the wheel's solid only."""
+    tilt_vertical: Length | None = None
+    """The dial's reading across the outer diameter. It opens the gap at the entry. Needed."""
+    tilt_horizontal: Length | Literal["best"] = "best"
+    """The dial's reading across the outer diameter. It closes the gap on the drum's side. "best"
+    gives the least peak to valley."""
+    dressing: Literal["flat", "drum", "combined"] = "combined"
+    """Flat with the head's own dresser, by a diamond on the drum, or flat with an outer
+    calibrating section by that diamond."""
+    calibrating_width: Annotated[PositiveLength, Field(ge=0.01)] | Literal["best"] | None = None
+    """Of combined dressing: by default the part's diameter. "best" gives the flattest face."""
+    dresser_radius: MachineSize | None = None
+    """From the drum's axis to the diamond. By default the drum's radius."""
+    dresser_tip_radius: Annotated[PositiveLength, Field(ge=1e-3, le=500)] = 0.5
+    """The radius of the diamond's tip."""
+    ridge_height: PositiveLength = 0.001
+    """The roughness that the dresser may leave on the wheel. It gives the dresser's feed."""
+    chamfer: Annotated[PositiveLength, Field(ge=1e-3)] = 2.0
+    """The width over which a rim takes what it meets. It spreads the load, and does not change
+    the face."""
+
+
+class GroundPart(DxfKeys):
+    """The part: round, a ring, or an outline from DXF."""
+
+    diameter: PartSize | None = None
+    """Of a round part or a ring."""
+    bore: NonNegativeLength = 0.0
+    """The diameter of a ring's hole."""
+    outline: InputFile | None = None
+    """A DXF of the face, in place of a diameter. Its x points away from the drum's axis."""
+    centre: tuple[Length, Length] | None = None
+    """The point of the outline's drawing that rides at the drum's radius, and about which the part
+    spins. By default the centroid of the outer contour."""
+    length: Annotated[PositiveLength, Field(ge=0.01, le=20_000)]
+    """Between the finished faces."""
+    stock: Annotated[PositiveLength, Field(ge=1e-4, le=100)]
+    """What is to come off each face."""
+    spin: float = Field(default=0.0, ge=-5000, le=5000)
+    """The part's turns per turn of the drum, relative to the drum and positive in its sense."""
+    spin_zone: Literal["all", "calibrating"] = "all"
+    """With "calibrating" the part is held until its centre reaches that section on the way out."""
+
+    @model_validator(mode="after")
+    def _has_one_shape(self) -> Self:
+        if self.outline is None:
+            if self.diameter is None:
+                raise InputError("this key is missing; give it, or a DXF outline", key="diameter")
+            refuse_dxf_keys(self, "the part is round")
+        for key in ("diameter", "bore") if self.outline else ("centre",):
+            if getattr(self, key):
+                shape = "has an outline" if self.outline else "is round"
+                raise InputError(f"has no effect, as the part {shape}; leave it out", key=key)
+        if self.spin_zone == "calibrating" and not self.spin:
+            raise InputError("has no effect on a part that is held; give spin", key="spin_zone")
+        return self
+
+
+class MachineTolerances(Section):
+    """How far, plus or minus, the machine may wander after the dressing: the error budget."""
+
+    tilt_vertical: NonNegativeLength = 0.0
+    """On the dial."""
+    tilt_horizontal: NonNegativeLength = 0.0
+    """On the dial."""
+    infeed: NonNegativeLength = 0.0
+    """Of the head, along the drum's axis."""
+    spindle_float: NonNegativeLength = 0.0
+    """Of the wheel along its own axis, by play or by warming."""
+    drum_float: NonNegativeLength = 0.0
+    """Of the drum along its axis."""
+    drum_radius: NonNegativeLength = 0.0
+    """Of a pocket."""
+    centre_distance: NonNegativeLength = 0.0
+    """Between the drum and the wheel."""
+    drum_tilt: Wobble = 0.0
+    """Of the drum's axis, each way, in degrees."""
+    part_tilt: Wobble = 0.0
+    """Of the part in its pocket, each way, in degrees."""
+    wheel_wear: NonNegativeLength = 0.0
+    """An allowance for even wear of the face."""
+    other: tuple[LinkTolerance, ...] = Field(default=(), max_length=200)
+    """Any other error of a link of the chain: part, drum_radius, drum, joint_x, centre_distance,
+    infeed, tilt_horizontal, tilt_vertical, head_x, head_y or spindle."""
+
+
+class MeasuredFace(DataFile):
+    """A face from the first wheel, measured as x, y, z, with z out of the metal."""
+
+    centre: tuple[Length, Length] = (0.0, 0.0)
+    """The part's centre, in the file's x and y."""
+    turn: float = Field(default=0.0, ge=-360, le=360)
+    """From the file's x axis to the direction away from the drum's axis, in degrees."""
+    mirrored: bool = False
+    """The feed runs a quarter turn clockwise from that direction, not counter-clockwise."""
+    nominal_height: Length = 0.0
+    """The z of a face that is exactly at size."""
+
+
+class FaceGrindingJob(Job):
+    """Double-disc grinding: the profile to dress, the face that comes out, and how to better it."""
+
+    kind: Literal["face-grinding"] = "face-grinding"
+    machine: DoubleDiscMachine
+    """The drum."""
+    wheel: FaceWheel
+    """The first wheel."""
+    second_wheel: FaceWheel | None = None
+    """The keys in which the second wheel differs from the mirror image of the first."""
+    part: GroundPart
+    """The part."""
+    tolerance: MachineTolerances | None = None
+    """The machine's errors, for the budget."""
+    measured: MeasuredFace | None = None
+    """A measured face, which then drives the correction."""
+    process: GrindingProcess | None = None
+    """The feed. With it the job gives removal rates, forces and temperatures."""
+    forces: GrindingForces = Field(default_factory=GrindingForces)
+    """The constants of the forces."""
+    heat: GrindingHeat = Field(default_factory=GrindingHeat)
+    """The constants of the temperature."""
+    wear: WheelWear | None = None
+    """With this table, even empty, the job follows the wear up to the next dressing."""
+    calibration: GrindingCalibration | None = None
+    """Measurements to fit the constants to."""
+    gcode: DressingGcode | None = None
+    """The dressing program."""
+    map_points: int = Field(default=5000, ge=100, le=2_000_000)
+    """About how many points the face's map has."""
+    layers: int = Field(default=8, ge=1, le=200)
+    """Into how many equal steps of the drum's angle the removed stock is split."""
+
+    @model_validator(mode="after")
+    def _constants_need_a_feed(self) -> Self:
+        for table in ("forces", "heat", "wear", "calibration"):
+            if self.process is None and table in self.model_fields_set and getattr(self, table):
+                raise InputError("needs a [process] table with the feed", key=table)
+        return self
