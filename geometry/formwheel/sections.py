@@ -59,10 +59,10 @@ def ogive(centre: float, radius: float, offset: float) -> Contour:
 
 
 def across_direction(plane: Plane, screw: Screw) -> Floats:
-    """Where a drawing's x points in space: toward +z, or +y in a transverse section."""
+    """Where a drawing's x points in space: toward +z. A transverse section is seen from +z."""
     if plane == "normal" and screw.turn:
         return np.array([0, -math.copysign(screw.rise, screw.turn), abs(screw.turn) * screw.radius])
-    return np.array([0.0, 0.0, 1.0] if plane == "axial" else [0.0, 1.0, 0.0])
+    return np.array([0.0, 0.0, 1.0] if plane == "axial" else [0.0, -1.0, 0.0])
 
 
 def groove_in(section: Contour, plane: Plane, screw: Screw, radius: float, starts: int) -> Groove:

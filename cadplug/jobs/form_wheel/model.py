@@ -1,0 +1,242 @@
+"""The keys of the `form-wheel` job."""
+
+from typing import Literal, Self
+
+from pydantic import Field, model_validator
+
+from cadplug.jobs.dressing import DressingGcode
+from cadplug.jobs.dxf_input import DxfKeys, refuse_dxf_keys
+from cadplug.jobs.gear import Gear
+from cadplug.jobs.model import InputFile, Job, Length, NonNegativeLength, PositiveLength, Section
+from geometry.errors import InputError
+
+_SIZES = {
+    "vee": ("depth", "width", "angle", "left_angle", "right_angle", "root_radius"),
+    "trapezoid": (
+        *("depth", "width", "floor_width"),
+        *("angle", "left_angle", "right_angle", "root_radius"),
+    ),
+    "arc": ("radius", "depth"),
+    "gothic": ("radius", "depth", "offset", "ball_diameter", "contact_angle"),
+    "dxf": ("file", "placement"),
+}
+
+
+def _one_of(section: Section, first: str, second: str, needed: bool = True) -> None:
+    given = [getattr(section, key) is not None for key in (first, second)]
+    if all(given):
+        raise InputError(f"has no effect, as {first} is given; keep one of them", key=second)
+    if needed and not any(given):
+        raise InputError(f"this key is missing; give it, or {second}", key=first)
+
+
+def _needed(section: Section, why: str, *keys: str) -> None:
+    for key in keys:
+        if getattr(section, key) is None:
+            raise InputError(f"this key is missing; {why}", key=key)
+
+
+def _unwanted(section: Section, why: str, *keys: str) -> None:
+    for key in keys:
+        if getattr(section, key) is not None:
+            raise InputError(f"has no effect {why}; leave it out", key=key)
+
+
+class HelicalGroove(DxfKeys):
+    """A thread, worm, flute or ring groove in a round part."""
+
+    shape: Literal["vee", "trapezoid", "arc", "gothic", "dxf"]
+    """The groove's section."""
+    diameter: PositiveLength
+    """The part's outer diameter."""
+    lead: Length | None = None
+    """The advance in one turn: negative for a left hand, and 0 for a torus groove."""
+    helix_angle: float | None = Field(default=None, gt=-90, lt=90)
+    """In place of `lead`: degrees from the axis on the pitch diameter, 0 for a straight flute."""
+    starts: int = Field(default=1, ge=1, le=1000)
+    """How many grooves there are round the part."""
+    section: Literal["axial", "normal", "transverse"] = "axial"
+    """The plane that the shape lies in: through the axis, square to the helix on the pitch
+    diameter, or square to the axis."""
+    pitch_diameter: PositiveLength | None = None
+    """Where the helix angle is taken; by default at half depth. For an arc or a gothic groove it
+    is the circle of the ball's centre, and stands in place of `depth`."""
+    length: PositiveLength | None = None
+    """Of the part in `part.step`; by default a few pitches."""
+    depth: PositiveLength | None = None
+    """From the outer diameter to the groove's bottom, on its centre line."""
+    width: PositiveLength | None = None
+    """At the outer diameter: in place of a vee's `depth`, or of a trapezoid's `floor_width`."""
+    floor_width: PositiveLength | None = None
+    """A trapezoid's floor, between its sharp corners."""
+    angle: float | None = Field(default=None, ge=0, le=170)
+    """Degrees between the flanks of a vee or a trapezoid."""
+    left_angle: float | None = Field(default=None, ge=0, le=85)
+    """In place of `angle`: degrees between the radial direction and the flank toward −z (+y in a
+    transverse section)."""
+    right_angle: float | None = Field(default=None, ge=0, le=85)
+    """The same for the other flank, in degrees."""
+    root_radius: NonNegativeLength | None = None
+    """Rounds the bottom of a vee, or the corners of a trapezoid."""
+    radius: PositiveLength | None = None
+    """Of an arc, or of both arcs of a gothic groove."""
+    ball_diameter: PositiveLength | None = None
+    """The ball that a gothic groove is for."""
+    contact_angle: float | None = Field(default=None, gt=0, lt=90)
+    """Where that ball touches, in degrees from the radial direction; 45 by default."""
+    offset: PositiveLength | None = None
+    """In place of `ball_diameter`: how far each gothic arc's centre is beyond the centre line."""
+    file: InputFile | None = None
+    """A DXF of one groove, opening upward. Its x runs toward +z; a transverse section is drawn
+    as seen from +z."""
+    placement: Literal["as-drawn", "on-surface"] | None = None
+    """Whether the drawing's origin is on the part's axis, or the groove is to be moved onto the
+    part's surface. By default it is taken as drawn if it cuts into the part that way."""
+
+    @model_validator(mode="after")
+    def _motion_is_clear(self) -> Self:
+        _one_of(self, "lead", "helix_angle")
+        if self.lead == 0 and self.starts > 1:
+            raise InputError("has no effect on a torus groove; leave it out", key="starts")
+        if self.lead == 0 and self.section == "transverse":
+            raise InputError('a torus groove has no such section; use "axial"', key="section")
+        if self.helix_angle == 0 and self.section == "axial":
+            raise InputError('a straight flute has no axial section; use "normal"', key="section")
+        return self
+
+    @model_validator(mode="after")
+    def _sizes_suit_the_shape(self) -> Self:
+        others = {key for keys in _SIZES.values() for key in keys} - set(_SIZES[self.shape])
+        _unwanted(self, f'with shape = "{self.shape}"', *sorted(others))
+        if self.shape != "dxf":
+            refuse_dxf_keys(self, 'shape is not "dxf"')
+        if self.shape == "dxf":
+            _needed(self, "name the groove's drawing", "file")
+        elif self.shape in ("arc", "gothic"):
+            _needed(self, "give the radius of the groove's arcs", "radius")
+            _one_of(self, "depth", "pitch_diameter")
+        elif self.left_angle is None and self.right_angle is None:
+            _needed(self, "give it, or left_angle and right_angle", "angle")
+        else:
+            _unwanted(self, "beside left_angle and right_angle", "angle")
+            _needed(self, "give both flanks' angles", "left_angle", "right_angle")
+        if self.shape == "vee":
+            _one_of(self, "depth", "width")
+            if (self.angle or (self.left_angle or 0) + (self.right_angle or 0)) < 1:
+                raise InputError("a vee's flanks must be at least 1° apart", key="angle")
+        if self.shape == "trapezoid":
+            _needed(self, "give the groove's depth", "depth")
+            _one_of(self, "floor_width", "width")
+        if self.shape == "gothic":
+            _one_of(self, "ball_diameter", "offset")
+            if self.offset is not None:
+                _unwanted(self, "beside offset", "contact_angle")
+        return self
+
+
+class GroundCylinder(Section):
+    """A plain cylinder, ground by a wheel whose axis crosses its own."""
+
+    diameter: PositiveLength
+    """The finished diameter."""
+    length: PositiveLength | None = None
+    """Of the part in `part.step`; by default three diameters."""
+
+
+class FormWheel(DxfKeys):
+    """The wheel, and where it stands."""
+
+    centre_distance: PositiveLength | None = None
+    """Between the wheel's axis and the part's."""
+    outer_diameter: PositiveLength | None = None
+    """In place of `centre_distance`. A given `profile` is moved out or in to this diameter."""
+    setting_angle: float | None = Field(default=None, ge=-180, le=180)
+    """Degrees between the wheel's plane and the part's axis. By default the helix angle, which is
+    negative for a left hand, and near 90 for a thread."""
+    bore: NonNegativeLength = 0.0
+    """The diameter of the wheel's bore."""
+    allowance: NonNegativeLength = 0.0
+    """Left all over the groove, along its normal."""
+    width: PositiveLength | None = None
+    """By default the wheel just reaches the top of the flanks; a wider one carries them on along
+    their tangents. For a cylinder the default is three quarters of its diameter."""
+    profile: InputFile | None = None
+    """A wheel to check instead of designing one: a DXF with the axial direction along x and the
+    radius along y, or a table of `axial` and `radius`. Without `centre_distance` it is fed in
+    until it touches."""
+    columns: tuple[int | str, ...] | None = Field(default=None, max_length=2)
+    """A table's axial and radius columns, by name or by number from 1, if they are not found."""
+    decimal: Literal[".", ","] | None = None
+    """The decimal mark of a table, where its numbers leave it in doubt."""
+
+    @property
+    def drawn(self) -> bool:
+        return self.profile is not None and self.profile.suffix.lower() == ".dxf"
+
+    @model_validator(mode="after")
+    def _keys_agree(self) -> Self:
+        if self.profile is None:
+            _one_of(self, "centre_distance", "outer_diameter")
+            refuse_dxf_keys(self, "no profile is given")
+        else:
+            _unwanted(self, "on a given profile", "width")
+        if self.profile is None or self.drawn:
+            _unwanted(self, "unless the profile is a table", "columns", "decimal")
+        else:
+            refuse_dxf_keys(self.model_copy(update={"file_units": None}), "the profile is a table")
+        return self
+
+
+class FormDresser(Section):
+    """The diamond or roll that dresses the profile."""
+
+    tip_radius: NonNegativeLength | None = None
+    """By default 0.25 mm, or less where the profile's hollows need it."""
+
+
+class WheelCheck(Section):
+    """How the wheel or its setting differs from the design in the forward check."""
+
+    dressed_down: Length = 0.0
+    """How much smaller the wheel's radius is, with the same profile, and fed in by as much."""
+    setting_angle_error: float = Field(default=0.0, ge=-90, le=90)
+    """Degrees added to the setting angle."""
+    centre_distance_error: Length = 0.0
+    """Added to the centre distance."""
+    axial_error: Length = 0.0
+    """How far the wheel is moved along its own axis."""
+
+
+class FormWheelJob(Job):
+    """The wheel profile that grinds a gear, thread or groove, and the proof that it does."""
+
+    kind: Literal["form-wheel"] = "form-wheel"
+    gear: Gear | None = None
+    """The part, if it is a gear."""
+    groove: HelicalGroove | None = None
+    """The part, if it is a groove."""
+    cylinder: GroundCylinder | None = None
+    """The part, if it is a cylinder."""
+    wheel: FormWheel
+    """The wheel, and where it stands."""
+    dresser: FormDresser = Field(default_factory=FormDresser)
+    """The dresser."""
+    check: WheelCheck = Field(default_factory=WheelCheck)
+    """A smaller or mis-set wheel for the forward check. The wheel's own files stay as designed."""
+    gcode: DressingGcode | None = None
+    """Write the dressing program, `dressing.nc`."""
+
+    @model_validator(mode="after")
+    def _one_part(self) -> Self:
+        parts = [key for key in ("gear", "groove", "cylinder") if getattr(self, key) is not None]
+        if not parts:
+            raise InputError("this table is missing; give it, [groove] or [cylinder]", key="gear")
+        if parts[1:]:
+            raise InputError(f"[{parts[0]}] is given too; a job has one part", key=parts[1])
+        if self.cylinder and self.wheel.setting_angle is None:
+            reason = "this key is missing; a cylinder has no helix angle to take for it"
+            raise InputError(reason, key="wheel.setting_angle")
+        if self.output.magnify != 1:
+            reason = "has no effect on a form wheel's part; leave it out"
+            raise InputError(reason, key="output.magnify")
+        return self

@@ -1,0 +1,155 @@
+"""The wheel of a job, designed or given, and where it stands."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from cadplug.jobs.form_wheel.model import FormWheel, FormWheelJob
+from cadplug.jobs.form_wheel.reading import read_wheel
+from cadplug.jobs.form_wheel.workpieces import CylinderPiece, Workpiece
+from geometry.arrays import Floats
+from geometry.errors import GeometryError
+from geometry.formwheel.check import grind
+from geometry.formwheel.design import Design, design_wheel, solve_distance
+from geometry.formwheel.groove import Groove
+from geometry.formwheel.setting import Setting
+from geometry.formwheel.smoothing import FIT
+from geometry.formwheel.wheel import solid_of, tightest_hollow_of
+from geometry.shapes.contour import Contour
+from geometry.shapes.segments import Motion
+
+
+@dataclass(frozen=True, eq=False)
+class Wheel:
+    """`hollow` is the radius of the profile's tightest concave bend, if it has one."""
+
+    profile: Contour
+    setting: Setting
+    groove: Groove
+    hollow: float | None
+    warnings: tuple[str, ...] = ()
+
+    @cached_property
+    def points(self) -> Floats:
+        return self.profile.sample(FIT)
+
+    @property
+    def outer_radius(self) -> float:
+        return float(self.points[:, 1].max())
+
+    @property
+    def least_radius(self) -> float:
+        return float(self.points[:, 1].min())
+
+
+def wheel_of(job: FormWheelJob, piece: Workpiece) -> Wheel:
+    table = job.wheel
+    angle = piece.helix_angle if table.setting_angle is None else math.radians(table.setting_angle)
+    wheel = _given(job, piece, angle) if table.profile else _designed(table, piece, angle)
+    if table.bore / 2 > 0.99 * wheel.least_radius:
+        nearest = math.floor(198 * wheel.least_radius) / 100
+        raise GeometryError("reaches into the wheel's profile", key="wheel.bore", nearest=nearest)
+    return wheel
+
+
+def distance_limits(piece: Workpiece, allowance: float) -> tuple[float, float]:
+    """The wheel's axis stays clear of the part, and inside a ring its back clears the teeth."""
+    clear = max(abs(piece.surface_radius - piece.root_radius) / 4, piece.surface_radius / 50)
+    if piece.side > 0:
+        return piece.surface_radius + allowance + clear, math.inf
+    return 2 * (piece.root_radius - piece.surface_radius), piece.surface_radius - allowance - clear
+
+
+def _checked(distance: float, table: FormWheel, piece: Workpiece) -> float:
+    low, high = distance_limits(piece, table.allowance)
+    if low <= distance <= high:
+        return distance
+    fits = low < high
+    too_large = piece.side < 0 and distance < low
+    reason = "the wheel does not fit in the ring" if too_large else "the wheel's axis hits the part"
+    nearest = math.ceil(100 * low) / 100 if distance < low else math.floor(100 * high) / 100
+    if table.centre_distance:
+        raise GeometryError(reason, key="wheel.centre_distance", nearest=nearest if fits else None)
+    change = "smaller" if too_large else "larger"
+    key = "wheel.outer_diameter" if table.outer_diameter else "wheel.profile"
+    diameter = 2 * abs(nearest - piece.root_radius)
+    raise GeometryError(f"{reason}; its diameter must be {change} than {diameter:.4g} mm", key=key)
+
+
+def _designed(table: FormWheel, piece: Workpiece, angle: float) -> Wheel:
+    # A cylinder's band is cut to the wheel's width already.
+    width = None if isinstance(piece, CylinderPiece) else table.width
+
+    def design(distance: float) -> tuple[Design, Setting, Groove]:
+        setting = Setting(_checked(distance, table, piece), angle)
+        groove = piece.groove(setting, table.width)
+        return design_wheel(groove, setting, table.allowance, width), setting, groove
+
+    distance = table.centre_distance
+    if table.outer_diameter:
+        radius = table.outer_diameter / 2
+        distance = solve_distance(
+            lambda distance: piece.side * (design(distance)[0].outer_radius - radius),
+            piece.root_radius + piece.side * (radius + table.allowance),
+        )
+    if distance is None:
+        reason = "no wheel of this diameter fits; give centre_distance instead"
+        raise GeometryError(reason, key="wheel.outer_diameter")
+    found, setting, groove = design(distance)
+    return Wheel(found.contour, setting, groove, found.tightest_hollow)
+
+
+def _given(job: FormWheelJob, piece: Workpiece, angle: float) -> Wheel:
+    table = job.wheel
+    profile, warnings = read_wheel(table, job.units)
+    radii = profile.sample(FIT)[:, 1]
+    lift = table.outer_diameter / 2 - radii.max() if table.outer_diameter else 0.0
+    if radii.min() + lift <= 0:
+        reason = "the profile reaches the wheel's axis; draw y as the radius, or give a larger"
+        raise GeometryError(f"{reason} outer_diameter", key="wheel.profile")
+    profile = profile.moved(Motion(shift=(0.0, float(lift))))
+    width = 2 * min(-profile.start[0], profile.end[0])
+    if width <= 0:
+        middle = (profile.start[0] + profile.end[0]) / 2
+        profile = profile.moved(Motion(shift=(-middle, 0.0)))
+        width = profile.end[0] - profile.start[0]
+        warnings.append(f"The wheel's profile was drawn {middle:.6g} mm aside, and was centred.")
+    solid = solid_of(profile)
+
+    def placed(distance: float) -> tuple[Setting, Groove]:
+        setting = Setting(_checked(distance, table, piece), angle)
+        return setting, piece.groove(setting, width)
+
+    def clearance(distance: float) -> float:
+        setting, groove = placed(distance)
+        least = float(grind(groove, setting, solid, table.allowance).deviation.min())
+        return piece.side * (least - table.allowance)
+
+    start = piece.root_radius + piece.side * (radii.max() + lift + table.allowance)
+    distance = table.centre_distance or solve_distance(clearance, start)
+    if distance is None:
+        reason = "this key is missing, and the given wheel finds no place where it just touches"
+        raise GeometryError(reason, key="wheel.centre_distance")
+    return Wheel(profile, *placed(distance), tightest_hollow_of(profile), tuple(warnings))
+
+
+def as_checked(job: FormWheelJob, piece: Workpiece, wheel: Wheel) -> Wheel:
+    """The wheel with the differences of the `[check]` table."""
+    check, setting = job.check, wheel.setting
+    distance = setting.centre_distance - piece.side * check.dressed_down
+    low, high = distance_limits(piece, 0.0)
+    if not low <= distance <= high or check.dressed_down >= wheel.least_radius - job.wheel.bore / 2:
+        raise GeometryError("no such wheel fits its bore and the part", key="check.dressed_down")
+    distance += check.centre_distance_error
+    deepest = distance - piece.side * (wheel.outer_radius - check.dressed_down)
+    grooved = not isinstance(piece, CylinderPiece)
+    if not low <= distance <= high or (
+        check.centre_distance_error < 0 and grooved and deepest <= 0
+    ):
+        raise GeometryError("drives the wheel through the part", key="check.centre_distance_error")
+    angle = setting.angle + math.radians(check.setting_angle_error)
+    return replace(
+        wheel,
+        profile=wheel.profile.moved(Motion(shift=(0.0, -check.dressed_down))),
+        setting=Setting(distance, angle, check.axial_error),
+    )

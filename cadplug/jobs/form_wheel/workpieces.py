@@ -1,0 +1,142 @@
+"""What differs between a gear, a groove and a cylinder."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+
+import numpy as np
+
+from cadplug.jobs.form_wheel.grooves import groove_geometry
+from cadplug.jobs.form_wheel.model import FormWheelJob, GroundCylinder, HelicalGroove
+from cadplug.jobs.gear import Gear, gear_geometry
+from geometry.arrays import Floats
+from geometry.errors import GeometryError
+from geometry.formwheel.bodies import all_round, drawn_section, grooved_shaft
+from geometry.formwheel.check import Ground
+from geometry.formwheel.groove import Groove
+from geometry.formwheel.parts import cylinder_groove, gear_groove
+from geometry.formwheel.setting import Setting
+from geometry.shapes.bodies import Body, Prism
+from geometry.shapes.contour import Contour, Region
+from geometry.shapes.report import Figure
+from geometry.units import UM_PER_MM, Units
+
+
+class Workpiece(ABC):
+    """`helix_angle` is the default setting angle. `side` is −1 for an internal gear."""
+
+    warnings: Sequence[str] = ()
+    helix_angle: float
+    surface_radius: float
+    root_radius: float
+    side = 1
+    middle = 0.0
+    """The z of the part's middle."""
+
+    @abstractmethod
+    def groove(self, setting: Setting, width: float | None) -> Groove:
+        """The surface that a wheel of this `width` is to grind."""
+
+    @abstractmethod
+    def nominal(self) -> Body: ...
+
+    def figures(self, ground: Ground) -> dict[str, Figure]:
+        return {}
+
+
+class Grooved(Workpiece):
+    """A part whose groove is the same whatever the wheel."""
+
+    def __init__(self, surface: Groove) -> None:
+        self.surface, self.side = surface, surface.side
+        self.helix_angle = surface.screw.helix_angle
+        self.surface_radius, self.root_radius = surface.surface_radius, surface.root_radius
+
+    def groove(self, setting: Setting, width: float | None) -> Groove:
+        return self.surface
+
+    @property
+    def extent(self) -> Floats:
+        """From where to where a torus groove's part runs, across the groove."""
+        return np.zeros(2)
+
+    @abstractmethod
+    def body(self, section: Contour) -> Body:
+        """The part whose surface is this `section`, as (across, radius)."""
+
+
+class GearPiece(Grooved):
+    def __init__(self, table: Gear) -> None:
+        self.gear, self.warnings = gear_geometry(table)
+        super().__init__(gear_groove(self.gear))
+        self.middle = self.gear.width / 2
+
+    def nominal(self) -> Body:
+        return self.gear.body()
+
+    def body(self, section: Contour) -> Body:
+        gear, radii = self.gear, section.sample(1e-3)[:, 1]
+        if radii.max() >= gear.rim_radius if gear.internal else radii.min() <= gear.bore / 2:
+            raise GeometryError("the wheel cuts through the gear; check its centre distance")
+        return gear.swept(gear.section(all_round(self.surface, section)))
+
+    def figures(self, ground: Ground) -> dict[str, Figure]:
+        names, u = self.surface.outline.names, ground.u
+        flanks = np.flatnonzero(names == "involute")[:, None]
+        on_flank = ground.deviation[((u >= flanks) & (u <= flanks + 1)).any(axis=0)]
+        return {"max_involute_leftover_um": max(float(on_flank.max()), 0) * UM_PER_MM}
+
+
+class ShaftPiece(Grooved):
+    def __init__(self, table: HelicalGroove, units: Units) -> None:
+        groove, self.warnings = groove_geometry(table, units)
+        super().__init__(groove)
+        screw = groove.screw
+        reach = 2 * float(abs(screw.unrolled(groove.points)[:, 0]).max())
+        usual = 3 * groove.pitch if screw.steep else table.diameter
+        self.length = table.length or (usual if screw.rise else 3 * reach)
+        if not screw.rise and self.length < reach + 0.01:
+            nearest = math.ceil(100 * reach + 1) / 100
+            raise GeometryError("is less than the groove", key="groove.length", nearest=nearest)
+
+    @property
+    def extent(self) -> Floats:
+        return np.array([-0.5, 0.5]) * self.length
+
+    def nominal(self) -> Body:
+        return self.body(drawn_section(self.surface, self.extent))
+
+    def body(self, section: Contour) -> Body:
+        return grooved_shaft(self.surface, section, self.length)
+
+    def figures(self, ground: Ground) -> dict[str, Figure]:
+        return {"groove_depth_mm": self.surface_radius - self.root_radius}
+
+
+class CylinderPiece(Workpiece):
+    helix_angle = math.pi / 2
+
+    def __init__(self, table: GroundCylinder, allowance: float) -> None:
+        self.surface_radius = self.root_radius = table.diameter / 2
+        self.length, self.allowance = table.length or 3 * table.diameter, allowance
+
+    def groove(self, setting: Setting, width: float | None) -> Groove:
+        width = width or 1.5 * self.surface_radius
+        return cylinder_groove(self.surface_radius, setting, width, self.allowance)
+
+    def nominal(self, deviation: float = 0.0) -> Body:
+        circle = Region(Contour.circle(self.surface_radius + deviation))
+        return Prism((circle,), -self.length / 2, self.length / 2)
+
+    def figures(self, ground: Ground) -> dict[str, Figure]:
+        """The part turns and feeds through, so the wheel's deepest point sets its size."""
+        return {"ground_diameter_mm": 2 * (self.surface_radius + float(ground.deviation.min()))}
+
+
+def workpiece_of(job: FormWheelJob) -> Workpiece:
+    if job.gear:
+        return GearPiece(job.gear)
+    if job.groove:
+        return ShaftPiece(job.groove, job.units)
+    assert job.cylinder
+    return CylinderPiece(job.cylinder, job.wheel.allowance)
