@@ -16,7 +16,7 @@ from cadplug.readers.table import choice
 from cadplug.readers.table.cells import TEXT
 from cadplug.readers.table.choice import Wanted, label
 from cadplug.readers.table.sheet import Sheet, lay_out, quoted
-from cadplug.readers.table.units import UNITS, Unit, split_unit, unit_named
+from cadplug.readers.table.units import UNITS, Unit, stem_and_unit, unit_named
 from cadplug.readers.table.values import read_values
 from cadplug.readers.text import read_text
 from geometry.arrays import Floats, Ints
@@ -123,7 +123,7 @@ def _units_of(
         if want.unit is None:
             continue
         target = UNITS[want.unit]
-        stated = _stated_unit(sheet, column, suffixes[column], target.quantity)
+        stated = _stated_unit(sheet, column, suffixes[column], target)
         sources[column] = stated or (bare_length if target.quantity == "length" else target)
         if not stated and not told and re.search(r"[(\[].+[)\]]", sheet.header.heading(column)):
             assumed = sources[column].name
@@ -135,13 +135,10 @@ def _units_of(
     return sources, doubts
 
 
-def _stated_unit(sheet: Sheet, column: int, suffix: str, quantity: str) -> Unit | None:
+def _stated_unit(sheet: Sheet, column: int, suffix: str, target: Unit) -> Unit | None:
     """From the cells themselves, a row of units, the heading, or a column of units."""
-    name = sheet.header.names[column]
-    in_name = split_unit(name)[1]
-    # In "x_n" or "z min" the last word is no unit, but in "x (deg)" it is.
-    if in_name and in_name.quantity != quantity and not name.endswith((")", "]")):
-        in_name = None
+    quantity = target.quantity
+    in_name = stem_and_unit(sheet.header.names[column], target.name)[1]
     stated = {unit_named(suffix), unit_named(sheet.header.units[column]), in_name}
     units = sorted(filter(None, stated)) or _unit_column(sheet, column, quantity)
     if len(units) > 1:

@@ -9,7 +9,7 @@ import numpy as np
 from cadplug.readers.numbers import bare, parse_number
 from cadplug.readers.table.cells import NUMBER, without_unit
 from cadplug.readers.table.sheet import Sheet, quoted
-from cadplug.readers.table.units import split_unit, words_of
+from cadplug.readers.table.units import stem_and_unit, words_of
 from geometry.arrays import Floats
 from geometry.errors import InputError
 
@@ -56,7 +56,7 @@ def as_told(sheet: Sheet, wanted: Sequence[Wanted], told: Sequence[str | int]) -
 
 def _told_column(sheet: Sheet, entry: str | int) -> int:
     if isinstance(entry, str):
-        if (column := _named(sheet, Wanted(entry))) is not None:
+        if (column := _named(sheet, Wanted(entry, None))) is not None:
             return column
         if not entry.strip().isdecimal():
             raise InputError(_no_such(sheet, entry), key="columns")
@@ -80,7 +80,7 @@ def by_name(sheet: Sheet, wanted: Sequence[Wanted], strictly: bool) -> dict[str,
 def _named(sheet: Sheet, want: Wanted) -> int | None:
     header = sheet.header
     headings = [header.heading(column) for column in range(len(header.names))]
-    stems = [split_unit(name)[0] for name in header.names]
+    stems = [stem_and_unit(name, want.unit)[0] for name in header.names]
     spellings = (
         [words_of(name) for name in header.names],
         [words_of(heading) for heading in headings],

@@ -70,11 +70,16 @@ def unit_named(text: str) -> Unit | None:
     return UNITS.get("_".join(words_of(text)))
 
 
-def split_unit(heading: str) -> tuple[list[str], Unit | None]:
-    """The words of a heading's name, and the unit that it ends in."""
+def stem_and_unit(heading: str, wanted: str | None) -> tuple[list[str], Unit | None]:
+    """The words of a heading's name, and the unit that it ends in.
+
+    Where a length is `wanted`, the last word of "x_n" or "z min" is no unit; that of "x (deg)" is.
+    """
     words = words_of(heading)
     for count in (2, 1):
         if len(words) > count and (unit := UNITS.get("_".join(words[-count:]))):
+            if wanted and unit.quantity != UNITS[wanted].quantity and heading[-1] not in ")]":
+                break
             name = words[:-count]
             return (name[:-1] if name[1:] and name[-1] == "in" else name), unit
     return words, None
