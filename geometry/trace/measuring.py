@@ -53,8 +53,8 @@ class Measures:
         return max(float(flank.thickness.max()) for flank in self.flanks)
 
 
-def measure(gear: InvoluteGear, cutter: Cutter, cut: Cut) -> Measures:
-    """The figures of a cut that has removed something."""
+def measure(gear: InvoluteGear, cutter: Cutter, cut: Cut, ground: float) -> Measures:
+    """The figures of a cut that has removed something. A rib counts from the radius `ground`."""
     spacing = (gear.tip_radius - gear.root_radius) / _POINTS_PER_SIDE
     # Chords of arcs lie in the space, so they never hide a leftover; their ends show any gouge.
     chord = max(TOUCH, gear.module * 2e-7)
@@ -72,7 +72,7 @@ def measure(gear: InvoluteGear, cutter: Cutter, cut: Cut) -> Measures:
         float(abs(points).min()),
         _noticeable(gear.root_radius - abs(points).min()),
         _noticeable(max(off_root.max(initial=0), _buried(gear, cutter, cut, outline))),
-        _rib(np.maximum(abs(points), gear.root_radius)),
+        _rib(np.maximum(abs(points), ground)),
         sum(map(area_of, cut.loose)),
     )
 
@@ -89,8 +89,8 @@ def _from_involute(gear: InvoluteGear, points: Points) -> tuple[Floats, Floats]:
 
 
 def _leftover(gear: InvoluteGear, surface: Points) -> Leftover:
-    """Shoots the involute's normals at the cut, one through each of its points. A normal that
-    meets nothing ends in the middle of the space, or on the tip circle."""
+    """Shoots the involute's normals at the cut, one through each of its points. A normal ends
+    on the tip circle, or in the middle of the space, where the other flank's metal begins."""
     involute, base = gear.involute, gear.base_radius
     first, last = involute.first_roll, involute.last_roll
     distance, foot = _from_involute(gear, surface)
@@ -115,9 +115,8 @@ def _leftover(gear: InvoluteGear, surface: Points) -> Leftover:
     real |= np.minimum(abs(start.imag), abs(end.imag)) < 1e-9
     thickness = base * (last - rolls)  # As far as the tip circle.
     np.minimum.at(thickness, ray[real], hits[real])
-    unmet = np.bincount(ray[real], minlength=len(rolls)) == 0
     middle = origin.imag / np.maximum(-normal.imag, 1e-9)
-    thickness[unmet] = np.minimum(thickness, middle)[unmet]
+    thickness = np.minimum(thickness, middle)
     least = distance[(foot >= first) & (foot <= last)].min(initial=thickness.max())
     return Leftover(abs(origin), np.maximum(thickness, 0), float(least))
 

@@ -56,8 +56,10 @@ def to_tolerance(reach: Reach, tolerances: Tolerances, rolling: bool) -> Passes:
     up = down.mirrored() if len(sides) == 1 else _side(sides[-1], centre)
     if not rolling:
         return Passes.joined([down[::-1], centre, up])
-    roughing = to_tolerance(reach, Tolerances(most, most), rolling=False)
-    return Passes.joined([roughing, down[::-1], up])
+    # A heavy cut springs, so roughing keeps off the finished flank.
+    spared = replace(reach, allowance=reach.allowance + most / 10)
+    roughing = to_tolerance(spared, Tolerances(most, most), rolling=False)
+    return Passes.joined([roughing, down[::-1], centre, up])
 
 
 @dataclass(frozen=True, eq=False)

@@ -47,7 +47,7 @@ def drawn(outline: Contour, length: float) -> tuple[Cutter, float]:
     whole = polyline(loop, DRAWN_TOLERANCE / 10)
     if np.ptp(whole.real) < 10 * SLIVER or np.ptp(whole.imag) < 10 * SLIVER:
         raise GeometryError("the tool's outline has no area")
-    # An edge leads if it runs towards −y; the front is all from the first such to the last.
+    _check_convex(whole)
     ends = np.array([edge.start for edge in loop])
     top, bottom = (_widest(ends, sign) for sign in (1, -1))
     front = (loop + loop)[top : top + (bottom - top) % len(loop)]
@@ -59,7 +59,6 @@ def drawn(outline: Contour, length: float) -> tuple[Cutter, float]:
     first, last = front[0].start, front[-1].end
     chain = [Edge(complex(far, first.imag), first), *front, Edge(last, complex(far, last.imag))]
     cutter = Cutter(tuple(_convex(chain)))
-    _check_convex(whole)
     if len(cutter.edges) > MAX_EDGES:
         raise LimitError(
             f"the tool's outline has {len(cutter.edges):,} lines and arcs, and the limit is "

@@ -4,6 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from cadplug.jobs.dxf_input import DxfKeys
 from cadplug.jobs.gcode import Gcode
 from cadplug.jobs.gear import Gear
 from cadplug.jobs.model import (
@@ -22,12 +23,12 @@ _KEYS_OF = {
     "rectangular": ((), ("width", "corner_radius")),
     "trapezoidal": (("tip_width", "half_angle"), ("corner_radius",)),
     "radius": (("radius",), ()),
-    "dxf": (("file",), ("layer",)),
+    "dxf": (("file",), tuple(DxfKeys.model_fields)),
 }
 """The keys that each shape of tool needs, and those that it may have."""
 
 
-class TraceTool(Section):
+class TraceTool(DxfKeys):
     """The tool's outline across the stroke. It points at the gear's axis, along −x."""
 
     shape: Literal["rectangular", "trapezoidal", "radius", "dxf"] = "rectangular"
@@ -44,8 +45,6 @@ class TraceTool(Section):
     """Of a radius tool's nose. Its sides are parallel."""
     file: InputFile | None = None
     """A DXF of the outline, anywhere in the drawing, with its tip toward −x."""
-    layer: str | None = None
-    """The DXF layer that holds the outline, if the drawing holds more."""
 
     @model_validator(mode="after")
     def _keys_suit_shape(self) -> Self:

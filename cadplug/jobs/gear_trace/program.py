@@ -10,6 +10,7 @@ from cadplug.jobs.gear_trace.setup import rounded_down
 from cadplug.jobs.gear_trace.study import Study
 from geometry.errors import GeometryError, InputError
 from geometry.shapes.tool_path import Cut, Note, Program, Rapid, Repeat, ToolPath
+from geometry.units import MM_PER_INCH
 
 
 @dataclass(frozen=True)
@@ -53,14 +54,16 @@ def program_of(study: Study, keys: TraceGcode) -> Program:
         moves += [Rapid({layout.infeed: position.real}), stroke, outside, back]
     moves.append(Rapid({layout.rotary: 0.0}))
     stops = tuple(360 * number / gear.teeth for number in range(gear.teeth))
+    # From wherever the tool stands, it rises first.
+    start = (back, outside) if layout.stroke == "Z" else (outside, back)
     way = "clockwise" if keys.rotary_direction == "standard" else "counter-clockwise"
-    scale, unit = (1 / 25.4, "in") if study.job.units == "inch" else (1, "mm")
+    scale, unit = (1 / MM_PER_INCH, "in") if study.job.units == "inch" else (1, "mm")
     path = ToolPath(
         f"{gear.teeth} tooth spaces, {'rolled' if passes.roll.any() else 'traced'} on a "
         f"{keys.machine}, {np.count_nonzero(study.cut.areas)} passes each",
         f"{layout.zero}, and {layout.rotary}0 puts the middle of the first space under it",
         f"{study.setup.label}; {_mounting(keys, scale, unit)}",
-        (outside, back, Rapid({"Y": 0.0}), Repeat(layout.rotary, stops, tuple(moves))),
+        (*start, Rapid({"Y": 0.0}), Repeat(layout.rotary, stops, tuple(moves))),
         spindle_rpm=(keys.spindle_rpm or _MILL_RPM) if keys.machine == "mill" else None,
         notes=(
             f"A positive {layout.rotary} move must turn the gear {way}, seen from "

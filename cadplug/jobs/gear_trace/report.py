@@ -31,12 +31,12 @@ def report_of(shapes: Shapes) -> Report:
                 shapes.sequence(teeth),
                 "The slider takes the layers away, pass by pass.",
             ),
-            Panel("Area per pass", Chart("Pass", "Area across the stroke (mm²)", (areas,))),
             Panel(
                 "Leftover along the flank",
                 Chart("Radius (mm)", "Left on the involute (µm)", _leftovers(shapes)),
                 "Measured on the simulated cut, along the involute's normal.",
             ),
+            Panel("Area per pass", Chart("Pass", "Area across the stroke (mm²)", (areas,))),
         )
     )
 

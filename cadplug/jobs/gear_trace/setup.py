@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from cadplug.jobs.dxf_input import dxf_contour
 from cadplug.jobs.gear import gear_geometry
 from cadplug.jobs.gear_trace.model import GearTraceJob, TraceTool
 from geometry.errors import CadplugError, GeometryError, InputError
@@ -12,6 +13,7 @@ from geometry.gear.profile import InvoluteGear
 from geometry.trace import tools
 from geometry.trace.cutter import Cutter
 from geometry.trace.reach import Reach
+from geometry.units import MM_PER_INCH
 
 _THINNEST = 1e-3
 """Of the module: the narrowest parallel tool."""
@@ -129,11 +131,11 @@ def _straight_sided(tool: TraceTool, width: float, gear: InvoluteGear) -> Cutter
 
 
 def _drawn(job: GearTraceJob, gear: InvoluteGear, warnings: list[str]) -> tuple[Cutter, float]:
-    from cadplug.readers.dxf import read_profile
-
     assert job.tool.file is not None
+    outline, remarks = dxf_contour(job.tool.file, job.tool, "tool.file", job.units)
+    warnings += remarks
     try:
-        cutter, relief = tools.drawn(read_profile(job.tool.file, job.units), _shank(gear))
+        cutter, relief = tools.drawn(outline, _shank(gear))
     except CadplugError as error:
         error.key = error.key or "tool.file"
         raise
@@ -149,7 +151,7 @@ def _label(job: GearTraceJob, width: float) -> str:
     tool = job.tool
 
     def shown(length: float) -> str:
-        return f"{length / 25.4:.5f} in" if job.units == "inch" else f"{length:.4f} mm"
+        return f"{length / MM_PER_INCH:.5f} in" if job.units == "inch" else f"{length:.4f} mm"
 
     if tool.shape == "radius":
         return f"full round nose, radius {shown(width / 2)}"

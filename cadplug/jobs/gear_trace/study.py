@@ -78,7 +78,9 @@ def study_of(job: GearTraceJob) -> Study:
     if max_area is not None and cut.areas.max() > max_area:
         _check_stages(cut, max_area)
         cut = simulate(reach.cutter, cut.passes, reach.gear.tip_radius, max_area)
-    return Study(job, setup, cut, measure(reach.gear, reach.cutter, cut))
+    # What lies below the deepest straight plunge is out of reach, and no rib.
+    ground = max(reach.gear.root_radius, float(abs(reach.centre.position[0])))
+    return Study(job, setup, cut, measure(reach.gear, reach.cutter, cut, ground))
 
 
 def _planned(job: GearTraceJob, setup: Setup) -> Passes:
