@@ -28,7 +28,12 @@ def solids_of(body: Body) -> list[cq.Solid]:
     solids: list[cq.Solid] = import_module(f"cadplug.solids.{body.builder}").build(body)
     if len(solids) != body.pieces:
         raise BuildError(f"the kernel made {len(solids)} solids where there are {body.pieces}")
-    if not all(_closed(solid) and BRepCheck_Analyzer(solid.wrapped).IsValid() for solid in solids):
+    if not all(map(_closed, solids)):
+        raise BuildError("the kernel made an open shell")
+    if body.specimen is not None:
+        solids_of(body.specimen)
+        return solids
+    if not all(BRepCheck_Analyzer(solid.wrapped).IsValid() for solid in solids):
         raise BuildError("the kernel made an invalid solid")
     wanted = body.volume
     # The kernel's quick quadrature is too coarse for some spline faces; its adaptive one decides.

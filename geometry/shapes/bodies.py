@@ -16,6 +16,9 @@ class Body(ABC):
     builder: ClassVar[str]
     volume_tolerance: ClassVar[float] = 1e-4
     """How far, as a fraction, the kernel's volume of the solids may be from `volume`."""
+    specimen: "Body | None" = None
+    """A small body of which this one's curved faces are turned copies, such as one tooth. The
+    kernel's slow checks are then made on it."""
 
     @property
     @abstractmethod
@@ -37,6 +40,7 @@ class Prism(Body):
     regions: tuple[Region, ...]
     bottom: float
     top: float
+    specimen: Body | None = None
 
     @property
     def volume(self) -> float:
