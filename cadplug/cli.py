@@ -1,6 +1,7 @@
 """The `cadplug` command. Each command imports what it needs, so that `--help` is quick."""
 
 import io
+import json
 import signal
 import sys
 from pathlib import Path
@@ -136,6 +137,14 @@ def sweep(
             scheduler=scheduler,
         )
     terminal.show_summary(result.summary, folder, as_json)
+
+
+@app.command()
+def schema() -> None:
+    """Print the JSON Schema of job files, for an editor."""
+    from cadplug.jobs.schema import job_schema
+
+    print(json.dumps(job_schema(), indent=2))
 
 
 def _pairs(settings: list[str] | None, flag: str) -> dict[str, str]:

@@ -59,7 +59,7 @@ def scene(content: Assembly, tolerance: float) -> dict[str, Any]:
         | {
             "aspectmode": "manual",
             "aspectratio": dict(zip("xyz", aspect.tolist(), strict=True)),
-            "camera": {"eye": {"x": 1.7, "y": -1.0, "z": 1.6}},
+            "camera": {"eye": {"x": 1.55, "y": -0.9, "z": 1.3}, "center": {"z": -0.15}},
         },
         "uirevision": "kept",
         "margin": {"l": 0, "r": 0, "t": 0, "b": 0},

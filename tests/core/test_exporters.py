@@ -1,0 +1,112 @@
+import csv
+import math
+
+import ezdxf
+import numpy as np
+import pytest
+import trimesh
+
+from cadplug.writing import export
+from exporters.options import Options
+from geometry.errors import BuildError
+from geometry.shapes.assembly import Assembly, CutSequence
+from geometry.shapes.bodies import Prism, Revolution
+from geometry.shapes.contour import Contour, Drawing, DrawingLayer, Region
+from geometry.shapes.report import Chart, Panel, Report, Series
+from geometry.shapes.segments import Spline
+from geometry.shapes.table import Table
+
+PARABOLA = Contour((Spline.fit(lambda x: np.column_stack([x, x**2 / 20]), -10, 10),))
+DRAWING = Drawing((DrawingLayer("profile", (PARABOLA.closed_through(),)),))
+
+
+def slab(left, right):
+    corners = [(left, 0), (right, 0), (right, 5), (left, 5)]
+    return Prism((Region(Contour.polyline(corners, closed=True)),), 0, 2)
+
+
+TOUCHING = CutSequence.of([(1, slab(50, 51)), (2, slab(51, 51.000001)), (3, slab(51.000001, 53))])
+
+
+@pytest.mark.parametrize(
+    ("options", "insunits", "entities"),
+    [
+        (Options(), 4, ["LWPOLYLINE"]),
+        (Options("inch"), 1, ["LWPOLYLINE"]),
+        (Options(dxf_version="R12"), 0, ["POLYLINE"]),
+        (Options(dxf_curves="splines"), 4, ["SPLINE", "LWPOLYLINE"]),
+    ],
+)
+def test_dxf_follows_the_curve_in_every_form(tmp_path, options, insunits, entities):
+    export(tmp_path / "a.dxf", DRAWING, options)
+    document = ezdxf.readfile(tmp_path / "a.dxf")
+    assert document.header.get("$INSUNITS", 0) == insunits
+    assert [entity.dxftype() for entity in document.modelspace()] == entities
+    entity = document.modelspace()[0]
+    pieces = [entity] if entity.dxftype() == "SPLINE" else list(entity.virtual_entities())[:-1]
+    x, y, _ = np.array([p for piece in pieces for p in piece.flattening(1e-6)]).T / options.scale
+    assert np.ptp(x) == pytest.approx(20)
+    assert (abs(y - x**2 / 20) / np.hypot(1, x / 10)).max() < 1e-3
+
+
+def test_touching_layers_stay_watertight_in_stl(tmp_path):
+    export(tmp_path / "a.stl", TOUCHING, Options())
+    mesh = trimesh.load(tmp_path / "a.stl")
+    assert mesh.is_watertight
+    assert mesh.nondegenerate_faces().all()
+    assert mesh.volume == pytest.approx(30, rel=1e-5)
+
+
+def test_the_chord_tolerance_is_absolute(tmp_path):
+    section = Region(Contour.polyline([(0, 0), (200, 0), (200, 9), (0, 9)], closed=True))
+    export(tmp_path / "a.stl", Assembly.single("disc", Revolution(section)), Options())
+    mesh = trimesh.load(tmp_path / "a.stl")
+    rim = mesh.vertices[mesh.faces[abs(mesh.face_normals[:, 2]) < 0.5]]
+    middles = (rim + rim[:, [1, 2, 0]]) / 2
+    assert 200 - np.hypot(middles[..., 0], middles[..., 1]).min() < 2e-3
+
+
+@pytest.mark.parametrize("units", ["mm", "inch"])
+def test_glb_is_named_and_in_metres(tmp_path, units):
+    export(tmp_path / "a.glb", TOUCHING, Options(units))
+    scene = trimesh.load(tmp_path / "a.glb")
+    assert sorted(scene.geometry) == ["pass-001", "pass-002", "pass-003"]
+    assert scene.extents == pytest.approx([0.003, 0.002, 0.005], rel=1e-4)
+
+
+def test_an_inch_step_has_its_true_size_and_leaves_cadquery_in_millimetres(tmp_path):
+    import cadquery as cq
+
+    export(tmp_path / "a.step", Assembly.single("slab", slab(0, 3)), Options("inch", "it's\né"))
+    text = (tmp_path / "a.step").read_text(encoding="utf-8")
+    assert "'INCH'" in text
+    assert "PRODUCT('it''s é slab'" in text
+    shape = cq.importers.importStep(str(tmp_path / "a.step"))
+    assert shape.val().Volume() == pytest.approx(30)
+    shape.export(str(tmp_path / "b.step"))
+    assert "'INCH'" not in (tmp_path / "b.step").read_text()
+
+
+def test_csv_in_inches_with_text_that_stays_text(tmp_path):
+    columns = {"x_mm": np.array([25.4, -1e-12]), "area_mm2": [645.16, None], "=A1": ["=1+1", "a,b"]}
+    export(tmp_path / "a.csv", Table(columns), Options("inch"))
+    assert list(csv.reader((tmp_path / "a.csv").read_text().splitlines())) == [
+        ["x_in", "area_in2", "'=A1"],
+        ["1.000000000", "1", "'=1+1"],
+        ["0.000000000", "", "a,b"],
+    ]
+
+
+def test_csv_refuses_nan(tmp_path):
+    with pytest.raises(BuildError):
+        export(tmp_path / "a.csv", Table({"x_mm": np.array([math.nan])}), Options())
+
+
+def test_text_stays_text_in_a_report(tmp_path):
+    text = "</script><script>evil()"
+    chart = Chart(text, text, (Series(text, [text], [1.0]),))
+    panels = (Panel(text, chart, text), Panel("", Table({text: [text]})))
+    export(tmp_path / "a.html", Report(panels, text, {text: text}, (text,)), Options())
+    page = (tmp_path / "a.html").read_text(encoding="utf-8")
+    assert "<script>evil" not in page
+    assert page.count("&lt;script&gt;evil()") == 13
