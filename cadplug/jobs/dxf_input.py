@@ -171,7 +171,8 @@ def _inside(outer: "Chain", chains: Sequence["Chain"]) -> tuple[list["Chain"], l
     outline = shapely.make_valid(shapely.Polygon(_points(outer)))
     shapely.prepare(outline)
     holes: list[Chain] = []
-    strays, areas = [], []
+    strays: list[Chain] = []
+    areas: list[Any] = []
     for chain in chains:
         line = shapely.LineString(_points(chain))
         if chain is outer or not outline.intersects(line) or shapely.contains(areas, line).any():

@@ -12,24 +12,14 @@ from typing import Any
 
 import cadquery as cq
 import numpy as np
-from OCP.BRep import BRep_Builder
 from OCP.BRepPrimAPI import BRepPrimAPI_MakePrism
-from OCP.Geom import Geom_BSplineSurface, Geom_Circle, Geom_CylindricalSurface, Geom_Plane
-from OCP.Geom2d import Geom2d_BSplineCurve, Geom2d_Line
-from OCP.gp import gp_Ax3, gp_Dir2d, gp_Pnt, gp_Pnt2d, gp_Vec
-from OCP.TColgp import TColgp_Array1OfPnt2d, TColgp_Array2OfPnt
-from OCP.TopAbs import TopAbs_FORWARD, TopAbs_REVERSED
-from OCP.TopoDS import (
-    TopoDS_Edge,
-    TopoDS_Face,
-    TopoDS_Shell,
-    TopoDS_Solid,
-    TopoDS_Vertex,
-    TopoDS_Wire,
-)
+from OCP.Geom import Geom_Circle, Geom_CylindricalSurface, Geom_Plane
+from OCP.Geom2d import Geom2d_Line
+from OCP.gp import gp_Ax3, gp_Dir2d, gp_Pnt2d, gp_Vec
 
-from cadplug.solids.outlines import SHORTEST_EDGE, Sheet, knot_arrays, spline_curve, wire_of
-from geometry import bspline, tolerances
+from cadplug.solids import topology
+from cadplug.solids.outlines import Sheet, spline_curve, wire_of
+from geometry import bspline
 from geometry.arrays import Floats, Point
 from geometry.errors import LimitError
 from geometry.progress import track
@@ -42,7 +32,7 @@ _DEGREE = 5
 _BAND_TURN = math.pi
 """No face winds further, nor spans more of a cylinder, so that none laps its own seam."""
 _STRAIGHT = np.array([0.0, 0.0, 1.0, 1.0])
-_BUILDER = BRep_Builder()
+_WHOLE = (0.0, 1.0)
 _ORIGIN = (0.0, 0.0)
 
 
@@ -66,10 +56,8 @@ class _Screw:
         self.bands = max(1, math.ceil(abs(body.twist) * height / _BAND_TURN - 1e-9))
         self.rise = height / self.bands
         self.turn = body.twist * self.rise
-        # Helices then lie on their cylinders within the kernel's own tolerance.
-        poles, self.knots = bspline.fit(self._helix, tolerances.JOIN / 2 / body.reach, _DEGREE)
+        poles, self.knots = bspline.fit(self._helix, topology.EDGE_FIT / body.reach, _DEGREE)
         self.turns, self.shares = poles[:, 0] + 1j * poles[:, 1], poles[:, 2]
-        self.knot_arrays = knot_arrays(self.knots)
 
     def _helix(self, t: Floats) -> Floats:
         return np.column_stack([np.cos(self.turn * t), np.sin(self.turn * t), t])
@@ -77,9 +65,9 @@ class _Screw:
     def height(self, level: int) -> float:
         return self.body.bottom + level * self.rise
 
-    def place(self, point: Point, level: int) -> Any:
+    def vertex(self, point: Point, level: int) -> Any:
         turned = complex(*point) * cmath.exp(1j * self.twist * self.height(level))
-        return gp_Pnt(turned.real, turned.imag, self.height(level))
+        return topology.vertex_at((turned.real, turned.imag, self.height(level)))
 
     def poles(self, points: Floats, band: int) -> Floats:
         """Poles (n, m, 3) of the helices through a section's `points` (n, 2)."""
@@ -91,11 +79,11 @@ class _Screw:
 
 @dataclass(frozen=True)
 class _Wall:
-    """The faces that one contour sweeps, and its wires in the two end planes."""
+    """The faces that one contour sweeps, and its directed edges in the two end planes."""
 
     faces: list[Any]
-    bottom: Any
-    top: Any
+    bottom: list[Any]
+    top: list[Any]
 
 
 def _solid(region: Region, screw: _Screw) -> cq.Solid:
@@ -103,23 +91,15 @@ def _solid(region: Region, screw: _Screw) -> cq.Solid:
         _round_wall(contour, screw.body) if is_round(contour) else _wall(contour, screw)
         for contour in region.contours
     ]
-    shell, solid = TopoDS_Shell(), TopoDS_Solid()
-    _BUILDER.MakeShell(shell)
-    for face in (face for wall in walls for face in wall.faces):
-        _BUILDER.Add(shell, face)
-    _BUILDER.Add(shell, _end_face(screw.body.bottom, [wall.bottom for wall in walls]).Reversed())
-    _BUILDER.Add(shell, _end_face(screw.body.top, [wall.top for wall in walls]))
-    shell.Closed(True)
-    _BUILDER.MakeSolid(solid)
-    _BUILDER.Add(solid, shell)
-    return cq.Solid(solid)
+    bottom = topology.face_on(_plane(screw.body.bottom), [wall.bottom for wall in walls])
+    top = topology.face_on(_plane(screw.body.top), [wall.top for wall in walls])
+    return topology.solid_within(
+        [*(f for wall in walls for f in wall.faces), bottom.Reversed(), top]
+    )
 
 
-def _end_face(height: float, wires: list[Any]) -> Any:
-    face = _face(Geom_Plane(gp_Ax3(Sheet(height).axes(_ORIGIN))))
-    for wire in wires:
-        _BUILDER.Add(face, wire)
-    return face
+def _plane(height: float) -> Any:
+    return Geom_Plane(gp_Ax3(Sheet(height).axes(_ORIGIN)))
 
 
 def _round_wall(contour: Contour, body: Helical) -> _Wall:
@@ -127,24 +107,20 @@ def _round_wall(contour: Contour, body: Helical) -> _Wall:
     prism = BRepPrimAPI_MakePrism(wire, gp_Vec(0, 0, body.top - body.bottom))
     # The kernel turns the faces of a swept wire to its left, where our metal is.
     faces = [face.wrapped.Reversed() for face in cq.Shape.cast(prism.Shape()).Faces()]
-    return _Wall(faces, prism.FirstShape(), prism.LastShape())
+    ends = (cq.Shape.cast(end).Edges() for end in (prism.FirstShape(), prism.LastShape()))
+    return _Wall(faces, *([edge.wrapped for edge in edges] for edges in ends))
 
 
 def _wall(contour: Contour, screw: _Screw) -> _Wall:
     pieces = _pieces(contour)
     count = len(pieces)
     corners = [piece.start for piece in pieces]
-    gaps = [math.dist(pieces[k - 1].end, corners[k]) for k in range(count)]
-    reach = [tolerances.JOIN + 1.01 * gap for gap in gaps]
-    vertices = [
-        [_vertex(screw.place(corner, level), r) for corner, r in zip(corners, reach, strict=True)]
-        for level in range(screw.bands + 1)
-    ]
+    vertices = [[screw.vertex(c, level) for c in corners] for level in range(screw.bands + 1)]
     faces, sections, first = [], [None] * count, []
     for band in track(range(screw.bands), "Building helical faces"):
         below, above = vertices[band], vertices[band + 1]
         rails = [
-            _edge(spline_curve(poles, screw.knots, _DEGREE), below[k], above[k], reach[k])
+            topology.edge_on(spline_curve(poles, screw.knots, _DEGREE), _WHOLE, below[k], above[k])
             for k, poles in enumerate(screw.poles(np.array(corners), band))
         ]
         for k, piece in enumerate(pieces):
@@ -168,7 +144,7 @@ def _pieces(contour: Contour) -> list[Arc | Spline]:
         if isinstance(segment, Spline):
             halves = [(0.0, 0.5), (0.5, 1.0)] if len(contour.segments) == 1 else []
             pieces += [Spline.fit(segment.at, *half) for half in halves] or [segment]
-        elif segment.length <= SHORTEST_EDGE:
+        elif segment.length <= topology.EDGE_TOLERANCE / 2:
             continue
         elif isinstance(segment, Line):
             pieces.append(Spline(np.array([segment.start, segment.end]), _STRAIGHT, 1))
@@ -183,16 +159,11 @@ class _SplinePatch:
     """One band of the surface that a spline sweeps: u along the spline, v up the helix."""
 
     def __init__(self, spline: Spline, screw: _Screw, band: int) -> None:
-        poles = screw.poles(spline.poles, band)
-        grid = TColgp_Array2OfPnt(1, poles.shape[0], 1, poles.shape[1])
-        for i, row in enumerate(poles.tolist(), 1):
-            for j, pole in enumerate(row, 1):
-                grid.SetValue(i, j, gp_Pnt(*pole))
-        (u, u_counts), (v, v_counts) = knot_arrays(spline.knots), screw.knot_arrays
-        self.surface = Geom_BSplineSurface(grid, u, v, u_counts, v_counts, spline.degree, _DEGREE)
+        knots, degrees = (spline.knots, screw.knots), (spline.degree, _DEGREE)
+        self.surface = topology.spline_surface(screw.poles(spline.poles, band), knots, degrees)
 
     def section(self, level: int, start: Any, end: Any) -> Any:
-        return _edge(self.surface.VIso(level), start, end)
+        return topology.edge_on(self.surface.VIso(level), _WHOLE, start, end)
 
     def face(self, *edges: Any) -> Any:
         sides = [(0, 0, 1, 0), (1, 0, 0, 1), (0, 1, 1, 0), (0, 0, 0, 1)]
@@ -217,7 +188,7 @@ class _CylinderPatch:
 
     def section(self, level: int, start: Any, end: Any) -> Any:
         circle = Geom_Circle(self._axes(self.heights[level], self.angles[level]), self.arc.radius)
-        return _edge(circle, start, end, last=self.arc.sweep)
+        return topology.edge_on(circle, (0.0, self.arc.sweep), start, end)
 
     def face(self, *edges: Any) -> Any:
         (low, high), (u0, u1) = self.heights, (angle - self.seam for angle in self.angles)
@@ -238,55 +209,18 @@ def _patch(piece: Arc | Spline, screw: _Screw, band: int) -> _CylinderPatch | _S
 
 
 def _slant(start: Point, end: Point) -> Any:
-    ends = TColgp_Array1OfPnt2d(1, 2)
-    ends.SetValue(1, gp_Pnt2d(*start))
-    ends.SetValue(2, gp_Pnt2d(*end))
-    return Geom2d_BSplineCurve(ends, *knot_arrays(_STRAIGHT), 1)
-
-
-def _vertex(point: Any, reach: float) -> Any:
-    vertex = TopoDS_Vertex()
-    _BUILDER.MakeVertex(vertex, point, reach)
-    return vertex
-
-
-def _edge(
-    curve: Any, start: Any, end: Any, reach: float = tolerances.JOIN, last: float = 1.0
-) -> Any:
-    edge = TopoDS_Edge()
-    _BUILDER.MakeEdge(edge, curve, reach)
-    _BUILDER.Add(edge, start.Oriented(TopAbs_FORWARD))
-    _BUILDER.Add(edge, end.Oriented(TopAbs_REVERSED))
-    _BUILDER.Range(edge, 0.0, last)
-    return edge
-
-
-def _face(surface: Any) -> Any:
-    face = TopoDS_Face()
-    _BUILDER.MakeFace(face, surface, tolerances.JOIN)
-    return face
-
-
-def _wire(edges: list[Any]) -> Any:
-    wire = TopoDS_Wire()
-    _BUILDER.MakeWire(wire)
-    for edge in edges:
-        _BUILDER.Add(wire, edge)
-    wire.Closed(True)
-    return wire
+    return topology.surface_spline(np.array([start, end]), _STRAIGHT, 1)
 
 
 def _bounded(surface: Any, edges: tuple[Any, ...], traces: list[Any]) -> Any:
     """The face inside its lower, right, upper and left edges, whose curves in (u, v) are given."""
-    face = _face(surface)
     for edge, trace in zip(edges, traces, strict=True):
-        _BUILDER.UpdateEdge(edge, trace, face, tolerances.JOIN)
+        topology.lay_on(edge, surface, trace)
     lower, right, upper, left = edges
-    _BUILDER.Add(face, _wire([lower, right, upper.Reversed(), left.Reversed()]))
-    return face
+    return topology.face_on(surface, [[lower, right, upper.Reversed(), left.Reversed()]])
 
 
-def _ring(edges: list[Any], pieces: list[Arc | Spline]) -> Any:
-    """Section edges as a wire that runs as the contour does."""
+def _ring(edges: list[Any], pieces: list[Arc | Spline]) -> list[Any]:
+    """Section edges, directed as the contour runs."""
     backward = [isinstance(piece, Arc) and piece.sweep < 0 for piece in pieces]
-    return _wire([e.Reversed() if back else e for e, back in zip(edges, backward, strict=True)])
+    return [edge.Reversed() if back else edge for edge, back in zip(edges, backward, strict=True)]

@@ -47,6 +47,7 @@ def _tip_keys(gear: InvoluteGear) -> tuple[str, ...]:
 
 def _size_fault(gear: InvoluteGear) -> Fault | None:
     least, tip = _LEAST * gear.module, _tip_keys(gear)
+    keys: tuple[str, ...]
     if min(gear.root_radius, gear.tip_radius) < least:
         keys = (*tip, "teeth") if gear.internal else ("dedendum", "profile_shift", "teeth")
         return "the teeth reach the gear's axis", keys
@@ -70,6 +71,7 @@ def _size_fault(gear: InvoluteGear) -> Fault | None:
 
 def _flank_fault(gear: InvoluteGear) -> Fault | None:
     least, fillet = _LEAST * gear.module, gear.root_form.fillet
+    keys: tuple[str, ...]
     if isinstance(fillet, Trochoid):
         radius, angle = fillet.polar(np.linspace(0, 1, 400))
         if (radius * (gear.angular_pitch - 2 * angle)).min() < least:

@@ -6,13 +6,14 @@ from functools import cached_property
 
 import numpy as np
 
+from geometry import tolerances
 from geometry.gear.curves import Curve, Involute, Plain
 from geometry.gear.design import GearDesign
 from geometry.gear.roots import SLIVER, Root, on_circle, root_of
 from geometry.shapes.bodies import Body, Prism
 from geometry.shapes.contour import Contour, Region
 from geometry.shapes.helical import Helical
-from geometry.shapes.segments import Arc, Line, Motion, Segment
+from geometry.shapes.segments import Arc, Line, Motion
 
 SOLID_DEGREE = 5
 """Of the splines in solids: a third of the poles of cubics, which drawings keep for old readers."""
@@ -73,7 +74,10 @@ class InvoluteGear(GearDesign):
 
     def space_region(self, degree: int = 3) -> Region:
         """The first space, closed by the tip circle."""
-        space = self.space(degree)
+        return self._closed_by_tip(self.space(degree))
+
+    @staticmethod
+    def _closed_by_tip(space: Contour) -> Region:
         radius, angle = math.hypot(*space.end), math.atan2(space.end[1], space.end[0])
         return Region(Contour((*space.segments, Arc((0.0, 0.0), radius, angle, -2 * angle))))
 
@@ -82,11 +86,8 @@ class InvoluteGear(GearDesign):
         it, at every pitch, with the tips between."""
         first, last = (math.atan2(y, x) for x, y in (space.start, space.end))
         tip = Arc((0.0, 0.0), math.hypot(*space.end), last, self.angular_pitch + first - last)
-        segments: list[Segment] = []
-        for tooth in range(self.teeth):
-            turn = Motion(turn=tooth * self.angular_pitch)
-            segments += [segment.moved(turn) for segment in (*space.segments, tip)]
-        return Contour(tuple(segments))
+        turns = (Motion(turn=tooth * self.angular_pitch) for tooth in range(self.teeth))
+        return Contour(tuple(s.moved(turn) for turn in turns for s in (*space.segments, tip)))
 
     def section(self, outline: Contour) -> Region:
         """The metal on the tooth side of a closed `outline`, with the gear's bore or rim."""
@@ -98,11 +99,41 @@ class InvoluteGear(GearDesign):
         """The whole gear at z = 0."""
         return self.section(self.toothed(self.space(degree)))
 
-    def swept(self, *regions: Region) -> Body:
+    def swept(self, *regions: Region, specimen: Body | None = None) -> Body:
         """Sections at z = 0, carried over the face width along the gear's helix."""
-        if abs(self.twist) * self.width * self.tip_radius < 1e-7:
-            return Prism(regions, 0.0, self.width)
-        return Helical(regions, 0.0, self.width, self.twist)
+        if abs(self.twist) * self.width * self.tip_radius < tolerances.JOIN:
+            return Prism(regions, 0.0, self.width, specimen)
+        return Helical(regions, 0.0, self.width, self.twist, specimen)
 
     def body(self) -> Body:
-        return self.swept(self.region(SOLID_DEGREE))
+        if self.internal:
+            return self._outside_teeth(self.rim_radius)
+        return self._inside_teeth(self.bore / 2)
+
+    def waste(self) -> Body:
+        """All that is not gear on the toothed side, far enough for any likely blank."""
+        if self.internal:
+            return self._inside_teeth(0.0)
+        return self._outside_teeth(2 * self.tip_radius + 10 * self.module)
+
+    def _inside_teeth(self, bore_radius: float) -> Body:
+        space = self.space(SOLID_DEGREE)
+        holes = (Contour.circle(bore_radius).reversed(),) if bore_radius else ()
+        return self._repeating(_Directed(self.toothed(space), holes), space)
+
+    def _outside_teeth(self, rim_radius: float) -> Body:
+        space = self.space(SOLID_DEGREE)
+        teeth = self.toothed(space).reversed()
+        return self._repeating(_Directed(Contour.circle(rim_radius), (teeth,)), space)
+
+    def _repeating(self, region: Region, space: Contour) -> Body:
+        """Every curved face of the teeth is a turned copy of one on a single space."""
+        return self.swept(region, specimen=self.swept(self._closed_by_tip(space)))
+
+
+class _Directed(Region):
+    """A region whose contours are known to run the right way round. Finding that out would take
+    longer than building the solid."""
+
+    def __post_init__(self) -> None:
+        pass

@@ -23,6 +23,7 @@ class Helical(Body):
     bottom: float
     top: float
     twist: float
+    specimen: Body | None = None
 
     @cached_property
     def volume(self) -> float:

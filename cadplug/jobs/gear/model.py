@@ -1,10 +1,11 @@
 """The keys of a gear, which other jobs share, and of the `gear` job."""
 
 import math
-from typing import Literal, Self
+from typing import Any, Literal, Self
 
 from pydantic import Field, model_validator
 
+from cadplug.jobs.fem import Fem
 from cadplug.jobs.model import Job, Length, NonNegativeLength, PositiveLength, Section
 from geometry.errors import InputError, LimitError
 from geometry.gear.checks import check
@@ -77,6 +78,13 @@ class GearInspection(Section):
     """Of the balls or rollers; by default a round size that touches mid-flank."""
 
 
+class GearFem(Fem):
+    """A finite-element mesh of a gear, refined at the root. It needs the `fem` extra."""
+
+    sector_teeth: int | None = Field(default=None, ge=1, le=MAX_TEETH)
+    """Mesh only this many teeth; by default the whole gear."""
+
+
 class GearJob(Job):
     """A spur or helical gear, with its inspection figures."""
 
@@ -85,11 +93,13 @@ class GearJob(Job):
     """The gear."""
     inspection: GearInspection = Field(default_factory=GearInspection)
     """How the tooth thickness is measured."""
+    fem: GearFem | None = None
+    """Asks for `mesh.inp`, `mesh.msh` and `mesh.vtu`."""
 
 
 def gear_geometry(gear: Gear) -> tuple[InvoluteGear, list[str]]:
     """The geometry of a metric job's `[gear]` table, and its warnings."""
-    numbers = gear.model_dump(exclude={"diametral_pitch"}) | {
+    numbers: dict[str, Any] = gear.model_dump(exclude={"diametral_pitch"}) | {
         "module": _module(gear),
         "pressure_angle": math.radians(gear.pressure_angle),
         "helix_angle": math.radians(gear.helix_angle),

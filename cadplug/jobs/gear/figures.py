@@ -1,0 +1,96 @@
+"""A gear's sizes and inspection figures, and the doubts about measuring them."""
+
+import math
+from dataclasses import dataclass
+
+from cadplug.jobs.gear.model import GearJob
+from geometry.errors import GeometryError, InputError
+from geometry.gear import inspection
+from geometry.gear.profile import InvoluteGear
+from geometry.shapes.report import Figure
+from geometry.units import millimetres_per
+
+
+@dataclass(frozen=True)
+class Measures:
+    """`balls` is None where no ball rests between the involutes."""
+
+    chord: inspection.Chord
+    span: inspection.Span
+    balls: inspection.Balls | None
+
+
+def measured(job: GearJob, gear: InvoluteGear) -> tuple[Measures, list[str]]:
+    """The measures that the job asks for, or else the best, and their warnings."""
+    asked = job.inspection
+    span = best_span = inspection.best_span(gear)
+    balls = best_balls = inspection.best_balls(gear, millimetres_per(job.units))
+    if asked.span_teeth is not None:
+        if asked.span_teeth >= gear.teeth:
+            reason = f"must be fewer than the gear's {gear.teeth} teeth"
+            raise InputError(reason, key="inspection.span_teeth", nearest=best_span.teeth)
+        span = inspection.span(gear, asked.span_teeth)
+    if asked.ball_diameter is not None:
+        balls = inspection.balls(gear, asked.ball_diameter)
+        if balls is None:
+            raise GeometryError(
+                f"is too {'large' if gear.internal else 'small'} to rest between the involutes",
+                key="inspection.ball_diameter",
+                nearest=best_balls.diameter if best_balls else None,
+            )
+    chord = inspection.chord(gear)
+    warnings = _doubted("The chordal thickness", chord.doubts, "")
+    better = "" if best_span.doubts else f" span_teeth = {best_span.teeth} works."
+    warnings += _doubted(f"The span over {span.teeth} teeth", span.doubts, better)
+    if asked.span_teeth and gear.internal and gear.helix_angle:
+        warnings.append("Flat anvils do not fit an internal helical gear; measure between balls.")
+    warnings += _ball_warnings(gear, balls, best_balls)
+    return Measures(chord, span, balls), warnings
+
+
+def _doubted(measure: str, doubts: tuple[str, ...], better: str) -> list[str]:
+    return [f"{measure} cannot be measured: {', and '.join(doubts)}.{better}"] if doubts else []
+
+
+def _ball_warnings(
+    gear: InvoluteGear, balls: inspection.Balls | None, best: inspection.Balls | None
+) -> list[str]:
+    if balls is None:
+        return ["No ball rests between these involutes, so there is no size over balls."]
+    better = f" Balls of {best.diameter:g} mm work." if best and not best.doubts else ""
+    warnings = _doubted(f"The size on {balls.diameter:g} mm balls", balls.doubts, better)
+    odd_helical = gear.teeth % 2 and gear.helix_angle and not gear.internal
+    if odd_helical and abs(gear.twist) * gear.width < gear.angular_pitch / 2:
+        warnings.append(
+            "The face is under half an axial pitch wide, so rollers find no opposite places, "
+            "as the size over rollers assumes; measure over balls."
+        )
+    return warnings
+
+
+def figures_of(gear: InvoluteGear, measures: Measures) -> dict[str, Figure]:
+    chord, span, balls = measures.chord, measures.span, measures.balls
+    lead = math.tau / gear.twist if abs(gear.twist) > 1e-30 else None
+    return {
+        "pitch_diameter_mm": 2 * gear.pitch_radius,
+        "base_diameter_mm": 2 * gear.base_radius,
+        "tip_diameter_mm": 2 * gear.tip_radius,
+        "root_diameter_mm": 2 * gear.root_radius,
+        "root_form_diameter_mm": 2 * gear.form_radius,
+        "undercut": gear.undercut,
+        "transverse_pressure_angle_deg": math.degrees(gear.transverse_pressure_angle),
+        "lead_mm": lead,
+        "normal_thickness_mm": gear.thickness_at(gear.pitch_radius),
+        "transverse_thickness_mm": gear.thickness_at(gear.pitch_radius)
+        / math.cos(gear.helix_angle),
+        "tip_thickness_mm": gear.thickness_at(gear.tip_radius),
+        "chordal_thickness_mm": chord.thickness,
+        "chordal_height_mm": chord.height,
+        "span_teeth": span.teeth,
+        "span_mm": span.length,
+        "span_contact_diameter_mm": 2 * span.contact_radius,
+        "ball_diameter_mm": balls.diameter if balls else None,
+        "over_balls_mm": balls.over_balls if balls else None,
+        "over_rollers_mm": balls.over_rollers if balls else None,
+        "ball_contact_diameter_mm": 2 * balls.contact_radius if balls else None,
+    }

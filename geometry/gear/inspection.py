@@ -1,0 +1,147 @@
+"""The three ways to measure tooth thickness (ISO 21771), and whether each touches the involute."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from geometry.arrays import Floats
+from geometry.gear.profile import InvoluteGear
+from geometry.solve import find_root
+
+_GREATEST_ROLL = 1e6
+
+
+@dataclass(frozen=True)
+class Chord:
+    """Across a tooth on the pitch cylinder, square to the helix, and its depth from the tip."""
+
+    thickness: float
+    height: float
+    doubts: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Span:
+    """The base tangent length over `teeth` teeth, or spaces of an internal gear."""
+
+    teeth: int
+    length: float
+    contact_radius: float
+    doubts: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Balls:
+    """Over two balls in one transverse plane, or between them. `over_rollers` is None where
+    no roller lies in the spaces, which is on an internal helical gear."""
+
+    diameter: float
+    centre_radius: float
+    contact_radius: float
+    over_balls: float
+    over_rollers: float | None
+    doubts: tuple[str, ...]
+
+
+def chord(gear: InvoluteGear) -> Chord:
+    radius, helix = gear.pitch_radius, gear.helix_angle
+    half = gear.angular_pitch / 2 - gear.pitch_space_angle
+    turn, rise = half * math.cos(helix) ** 2, half * math.cos(helix) * math.sin(helix)
+    thickness = 2 * radius * math.hypot(math.sin(turn), rise)
+    height = gear.side * (gear.tip_radius - radius * math.cos(turn))
+    return Chord(thickness, height, _off_flank(gear, radius, "the caliper"))
+
+
+def span(gear: InvoluteGear, teeth: int) -> Span:
+    pitches = teeth - 1 if gear.internal else teeth
+    angle = pitches * gear.angular_pitch / 2 - gear.side * gear.base_space_angle
+    lean = gear.base_helix_angle
+    length = 2 * gear.base_radius * angle * math.cos(lean)
+    contact = math.hypot(gear.base_radius, length * math.cos(lean) / 2)
+    doubts = _off_flank(gear, contact, "the anvils")
+    if (needed := length * abs(math.sin(lean))) > gear.width:
+        doubts += (f"the anvils need a face wider than {needed:.3f} mm",)
+    return Span(teeth, length, contact, doubts)
+
+
+def best_span(gear: InvoluteGear) -> Span:
+    """The one that can be measured and touches nearest to mid-flank."""
+    aim = _mid_flank(gear)
+    spans = (span(gear, teeth) for teeth in range(1, gear.teeth))
+    return min(
+        spans,
+        key=lambda s: (
+            bool(_off_flank(gear, s.contact_radius, "")),
+            len(s.doubts),
+            abs(s.contact_radius - aim),
+        ),
+    )
+
+
+def balls(gear: InvoluteGear, diameter: float) -> Balls | None:
+    """None for a ball that cannot rest between the involutes, however far they were continued."""
+    lean = math.cos(gear.base_helix_angle)
+    angle = diameter / (2 * gear.base_radius * lean)
+    least, greatest = _space_angle(gear, np.array([0.0, _GREATEST_ROLL]))
+    if (least - angle) * (greatest - angle) >= 0:
+        return None
+    roll = float(find_root(lambda roll: _space_angle(gear, roll) - angle, 0.0, _GREATEST_ROLL))
+    centre = gear.base_radius * math.hypot(1, roll)
+    contact = gear.base_radius * math.hypot(1, max(roll - gear.side * angle * lean**2, 0))
+    opposite = 2 * centre + gear.side * diameter
+    across = opposite - 2 * centre * (1 - math.cos(gear.angular_pitch / 4)) * (gear.teeth % 2)
+    # Rollers follow the helix, and so find places that are exactly opposite.
+    rollers = across if not gear.helix_angle else None if gear.internal else opposite
+    doubts = _off_flank(gear, contact, "the balls")
+    if gear.side * (centre - gear.root_radius) < diameter / 2:
+        doubts += ("the balls touch the root first",)
+    elif gear.side * (gear.tip_radius - centre) > diameter / 2:
+        doubts += ("the balls lie below the tips, where a flat anvil cannot reach",)
+    return Balls(diameter, centre, contact, across, rollers, doubts)
+
+
+def best_balls(gear: InvoluteGear, unit: float = 1.0) -> Balls | None:
+    """Of a size that is round in `unit`s of mm, can be measured, and touches near mid-flank."""
+    aim, lean = float(gear.roll_at(_mid_flank(gear))), math.cos(gear.base_helix_angle)
+
+    def miss(roll: Floats) -> Floats:
+        return roll - gear.side * lean**2 * _space_angle(gear, roll) - aim
+
+    angle = float(_space_angle(gear, find_root(miss, 0.0, 20.0)))
+    ideal = 2 * gear.base_radius * lean * max(angle, 1e-9) / unit
+    step = 10.0 ** math.floor(math.log10(ideal / 12))
+    step *= 5 if ideal > 60 * step else 1
+    sizes = round(ideal / step) + np.array([0, 1, -1, 2, -2, 3, -3, 4, 5, 6, 8])
+    best = None
+    for size in sizes.tolist():
+        trial = balls(gear, round(size * step, 12) * unit)
+        if trial and (best is None or len(trial.doubts) < len(best.doubts)):
+            best = trial
+        if best and not best.doubts:
+            break
+    return best
+
+
+def _space_angle(gear: InvoluteGear, roll: Floats) -> Floats:
+    return np.asarray(gear.base_space_angle + gear.side * (roll - np.arctan(roll)))
+
+
+def _flank(gear: InvoluteGear) -> tuple[float, float]:
+    low, high = sorted((gear.form_radius, max(gear.tip_radius, gear.base_radius)))
+    return low, high
+
+
+def _mid_flank(gear: InvoluteGear) -> float:
+    """The customary d + 2 x m, kept to the middle half of the involute."""
+    low, high = _flank(gear)
+    usual = gear.pitch_radius + gear.side * gear.profile_shift * gear.module
+    return min(max(usual, low + (high - low) / 4), high - (high - low) / 4)
+
+
+def _off_flank(gear: InvoluteGear, radius: float, gauge: str) -> tuple[str, ...]:
+    low, high = _flank(gear)
+    if low < radius <= high:
+        return ()
+    involute = f"Ø{2 * low:.3f} to Ø{2 * high:.3f} mm"
+    return (f"{gauge} would touch at Ø{2 * radius:.3f} mm, off the involute ({involute})",)

@@ -1,0 +1,32 @@
+"""A few teeth of a gear, cut out through the middles of two spaces."""
+
+import math
+
+from geometry.gear.design import RIM_MODULES
+from geometry.gear.profile import SOLID_DEGREE, InvoluteGear
+from geometry.shapes.contour import Contour, Region
+from geometry.shapes.segments import Arc, Line, Motion, Segment
+
+
+def sector_back_radius(gear: InvoluteGear) -> float:
+    """The rim or the bore; in a solid gear, deep enough that a clamp there hardly shows."""
+    if gear.internal:
+        return gear.rim_radius
+    return gear.bore / 2 or max(gear.root_radius - RIM_MODULES * gear.module, gear.root_radius / 3)
+
+
+def sector(gear: InvoluteGear, teeth: int) -> Region:
+    """The section of `teeth` teeth about the one that follows the first space."""
+    pitch, rising = gear.angular_pitch, gear.half_space(SOLID_DEGREE)
+    falling = rising.moved(Motion(turn=pitch, mirror=True)).reversed()
+    edge = math.atan2(rising.end[1], rising.end[0])
+    tip = Arc((0.0, 0.0), math.hypot(*rising.end), edge, pitch - 2 * edge)
+    first = -((teeth - 1) // 2)
+    segments: list[Segment] = [
+        segment.moved(Motion(turn=tooth * pitch))
+        for tooth in range(first, first + teeth)
+        for segment in (*rising.segments, tip, *falling.segments)
+    ]
+    back = Arc((0.0, 0.0), sector_back_radius(gear), (first + teeth) * pitch, -teeth * pitch)
+    sides = Line(segments[-1].end, back.start), Line(back.end, segments[0].start)
+    return Region(Contour((*segments, sides[0], back, sides[1])))
