@@ -107,7 +107,8 @@ class Analysis:
 
     def _nearest_clear(self) -> str:
         edges = [edge for a, b in self.clear for edge in (math.ceil(a), math.floor(b))]
-        return f"the nearest clear speed is {min(edges, key=lambda e: abs(e - self.job.speed_rpm))} rpm"
+        nearest = min(edges, key=lambda edge: abs(edge - self.job.speed_rpm))
+        return f"the nearest clear speed is {nearest} rpm"
 
     def frequency_table(self) -> Table:
         count = len(self.hertz)

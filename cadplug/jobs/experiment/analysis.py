@@ -1,0 +1,151 @@
+"""The models of an experiment, their tests and their tables."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from cadplug.jobs.experiment.model import ExperimentData, ExperimentJob
+from cadplug.jobs.experiment.plan import Coding
+from cadplug.jobs.experiment.results import read_results
+from cadplug.process import quadratic
+from cadplug.process.quadratic import Polynomial
+from cadplug.process.regression import Fit, Verdict, student
+from geometry.shapes.report import Figure
+from geometry.shapes.table import Column, Table
+
+
+class Analysis:
+    def __init__(self, job: ExperimentJob, data: ExperimentData) -> None:
+        self.response, self.coding = data.response, Coding(job)
+        terms = quadratic.terms_of(
+            len(job.factors), job.model != "linear", job.model == "quadratic"
+        )
+        self.results = read_results(data, self.coding, terms)
+        self.trial = trial = self.results.trial
+        self.full = trial.fit(terms)
+        self.reduced = trial.reduced(self.full, job.significance)
+        self.error = trial.error_of(self.full)
+        self.student = student(self.full, self.error, job.significance) if self.error else None
+        self.cochran = trial.cochran(job.significance)
+        self.fisher = trial.fisher(self.full, job.significance)
+        self.reduced_fisher = trial.fisher(self.reduced, job.significance)
+        self.natural = quadratic.substituted(
+            self.reduced.coefficients, self.coding.centres, self.coding.steps
+        )
+
+    def named(self, polynomial: Polynomial) -> dict[str, float]:
+        return {quadratic.term_name(t, self.coding.names): c for t, c in polynomial.items()}
+
+    def figures(self) -> dict[str, Figure]:
+        figures: dict[str, Figure] = {
+            "runs": len(self.trial.counts),
+            "readings": len(self.trial.readings),
+            "coefficients": self.named(self.full.coefficients),
+            "reduced_coefficients": self.named(self.reduced.coefficients),
+            "natural_coefficients": self.named(self.natural),
+            "r_squared": self._explained(self.full),
+            "reduced_r_squared": self._explained(self.reduced),
+        }
+        if self.results.blocks[1:]:
+            effects = self.full.block_effects.tolist()
+            figures["block_effects"] = dict(zip(self.results.blocks, effects, strict=True))
+        if self.error and self.student:
+            figures["error_variance"] = self.error.value
+            figures["error_degrees_of_freedom"] = self.error.freedom
+            figures["student_critical"] = self.student.critical
+        cochran = self.cochran[0] if self.cochran else None
+        figures |= _test("cochran", "g", cochran, "variances_homogeneous")
+        figures |= _test("fisher", "f", self.fisher, "adequate")
+        figures |= _test("reduced_fisher", "f", self.reduced_fisher, "reduced_adequate")
+        return figures | self._extremes()
+
+    def _explained(self, fit: Fit) -> float:
+        readings = self.trial.readings
+        if np.ptp(readings) <= self.trial.rounding:
+            return 1.0
+        return 1 - fit.squares / float(readings.var() * len(readings))
+
+    def _extremes(self) -> dict[str, Figure]:
+        """Of the reduced model, within a step of the centre and within the settings tried."""
+        figures: dict[str, Figure] = {}
+        model, settings = self.reduced.coefficients, self.trial.settings
+        low, high = (np.clip(side, settings.min(axis=0), settings.max(axis=0)) for side in (-1, 1))
+        for name, sign in (("lowest", 1), ("highest", -1)):
+            best = quadratic.least_in_box({t: sign * c for t, c in model.items()}, low, high)
+            figures[f"{name}_response"] = float(quadratic.evaluate(model, best[None])[0])
+            natural = self.coding.natural(best).tolist()
+            figures[f"{name}_at"] = dict(zip(self.coding.names, natural, strict=True))
+        return figures
+
+    def warnings(self) -> Iterator[str]:
+        yield from self.results.warnings
+        if self.error is None:
+            yield "The model meets every reading, so nothing can be tested; repeat some runs."
+        elif self.trial.pure_error is None:
+            yield (
+                "No repeated runs show the scatter, so Cochran's and Fisher's tests are left out, "
+                "and the terms are judged against the residuals."
+            )
+        if self.cochran and not self.cochran[0].passed:
+            verdict, run = self.cochran
+            lines = ", ".join(map(str, self.results.lines[self.trial.runs == run][:10]))
+            yield (
+                f"Cochran's test finds the variances unequal (G = {verdict.statistic:.3g} against "
+                f"{verdict.critical:.3g}), so the other tests are in doubt; check lines {lines}."
+            )
+        for name, fisher in (("full", self.fisher), ("reduced", self.reduced_fisher)):
+            if fisher and not fisher.passed:
+                yield (
+                    f"Fisher's test rejects the {name} model (F = {fisher.statistic:.3g} against "
+                    f"{fisher.critical:.3g}): it misses the runs by more than they scatter."
+                )
+
+    def coefficient_table(self) -> Table:
+        full, reduced = self.full.coefficients, self.reduced.coefficients
+        columns: dict[str, Column] = {
+            "term": list(self.named(full)),
+            "coefficient": list(full.values()),
+        }
+        if self.student:
+            columns["interval"] = self.student.margins
+            columns["student_t"], columns["p_value"] = self.student.t, self.student.p
+            columns["significant"] = (abs(self.student.t) > self.student.critical).tolist()
+        columns["reduced_coded"] = [reduced.get(term) for term in full]
+        columns["reduced_natural"] = [self.natural.get(term) for term in full]
+        return Table(columns)
+
+    def run_table(self) -> Table:
+        trial = self.trial
+        variances = zip(trial.run_variances().tolist(), trial.counts, strict=True)
+        return Table(
+            {
+                "run": np.arange(1, len(trial.counts) + 1),
+                **self.coding.columns(trial.settings[trial.firsts]),
+                "readings": trial.counts,
+                "measured": trial.means(trial.readings),
+                "variance": [variance if count > 1 else None for variance, count in variances],
+                "fitted": trial.means(trial.readings - self.reduced.residuals),
+                "residual": trial.means(self.reduced.residuals),
+            }
+        )
+
+    def residual_table(self) -> Table:
+        return Table(
+            {
+                "line": self.results.lines,
+                **self.coding.columns(self.trial.settings),
+                "measured": self.trial.readings,
+                "fitted": self.trial.readings - self.reduced.residuals,
+                "residual": self.reduced.residuals,
+            }
+        )
+
+
+def _test(name: str, letter: str, verdict: Verdict | None, outcome: str) -> dict[str, Figure]:
+    if verdict is None:
+        return {}
+    return {
+        f"{name}_{letter}": verdict.statistic,
+        f"{name}_critical": verdict.critical,
+        outcome: verdict.passed,
+    }

@@ -1,0 +1,85 @@
+"""The runs to make, in the factors' own units."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from cadplug.jobs.experiment.model import ExperimentJob, ExperimentPlan
+from cadplug.process.composite_plan import central_composite
+from geometry.arrays import Floats
+from geometry.shapes.report import Chart, Figure, Panel, Series
+from geometry.shapes.table import Column, Table
+
+
+class Coding:
+    """Turns the factors' settings (..., factors) into coded units and back."""
+
+    def __init__(self, job: ExperimentJob) -> None:
+        self.names = list(job.factors)
+        self.centres = np.array([factor.centre for factor in job.factors.values()])
+        self.steps = np.array([factor.step for factor in job.factors.values()])
+
+    def coded(self, settings: Floats) -> Floats:
+        return np.asarray((settings - self.centres) / self.steps)
+
+    def natural(self, coded: Floats) -> Floats:
+        return np.asarray(self.centres + coded * self.steps)
+
+    def columns(self, coded: Floats) -> dict[str, Column]:
+        return dict(zip(self.names, self.natural(coded).T, strict=True))
+
+
+class Plan:
+    def __init__(self, job: ExperimentJob) -> None:
+        self.keys = keys = job.plan or ExperimentPlan()
+        self.coding = Coding(job)
+        self.response = job.data.response if job.data else "result"
+        self.coded, self.arm = central_composite(
+            len(job.factors), keys.centre_runs, keys.full_factorial
+        )
+
+    def figures(self) -> dict[str, Figure]:
+        runs = len(self.coded)
+        return {
+            "plan_runs": runs,
+            "plan_readings": runs * self.keys.replicates,
+            "star_arm": self.arm,
+        }
+
+    def warnings(self) -> Iterator[str]:
+        coding = self.coding
+        lowest = coding.natural(self.coded).min(axis=0)
+        for name, low, corner in zip(
+            coding.names, lowest, coding.centres - coding.steps, strict=True
+        ):
+            if low < 0 <= corner:
+                yield f"The star arm takes {name} to {low:.4g}; if that is too low, cut the step."
+
+    def table(self) -> Table:
+        """With an empty column for the results, so that the filled-in file is the job's data."""
+        keys, runs = self.keys, len(self.coded)
+        order = np.arange(runs * keys.replicates).reshape(keys.replicates if keys.blocks else 1, -1)
+        if keys.shuffle:
+            order = np.random.default_rng(keys.seed).permuted(order, axis=1)
+        block, run = np.divmod(order.ravel(), runs)
+        coded = zip(self.coding.names, self.coded[run].T, strict=True)
+        return Table(
+            {
+                "order": np.arange(1, len(run) + 1),
+                "run": run + 1,
+                **({"block": block + 1} if keys.blocks else {}),
+                **self.coding.columns(self.coded[run]),
+                **{f"{name}_coded": values for name, values in coded},
+                self.response: [None] * len(run),
+            }
+        )
+
+    def panels(self) -> list[Panel]:
+        names, natural = self.coding.names, self.coding.natural(self.coded)
+        caption = "Write each result into plan.csv, and name the file in [data]."
+        across = natural[:, 1] if names[1:] else np.arange(1, len(natural) + 1)
+        runs = Series("Runs", natural[:, 0], across, "points")
+        return [
+            Panel("The plan", Chart(names[0], [*names, "Run"][1], (runs,))),
+            Panel("Runs to make", self.table(), caption),
+        ]
