@@ -142,11 +142,9 @@ def _place(workplane: cq.Workplane, shapes: list[cq.Shape], combine: Combine) ->
     # A solid on the stack is the work so far, not a point: CadQuery would use its centroid.
     points = [item for item in workplane.objects if not isinstance(item, cq.Solid | cq.Compound)]
     start = workplane if len(points) == len(workplane.objects) else workplane.newObject(points)
-    copies = [
-        start.eachpoint(shape.moved, useLocalCoordinates=True, combine=False, clean=False).objects
-        for shape in shapes
-    ]
-    placed = [shape for at_point in zip(*copies, strict=True) for shape in at_point]
+    marker = cq.Vertex.makeVertex(0, 0, 0)
+    markers = start.eachpoint(marker.moved, useLocalCoordinates=True, combine=False, clean=False)
+    placed = [shape.moved(point.location()) for point in markers.objects for shape in shapes]
     result = start.newObject(placed)
     if combine is False:
         return result
@@ -165,7 +163,7 @@ def _place(workplane: cq.Workplane, shapes: list[cq.Shape], combine: Combine) ->
     return start.newObject([joined])
 
 
-for _name, _function in {
+_METHODS = {
     "involuteGear": involute_gear,
     "nominalPart": nominal_part,
     "machinedPart": machined_part,
@@ -173,6 +171,7 @@ for _name, _function in {
     "removedLayers": removed_layers,
     "stockAfter": stock_after,
     "cutTeeth": cut_teeth,
-}.items():
+}
+for _name, _function in _METHODS.items():
     if not hasattr(cq.Workplane, _name):
         setattr(cq.Workplane, _name, _function)

@@ -4,6 +4,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from OCP.BRepAdaptor import BRepAdaptor_Surface
+from OCP.GeomAbs import GeomAbs_Cylinder, GeomAbs_Plane
 from OCP.IFSelect import IFSelect_ReturnStatus
 from OCP.Interface import Interface_Static
 from OCP.Message import Message, Message_Gravity
@@ -13,7 +15,10 @@ from OCP.STEPControl import STEPControl_StepModelType
 from OCP.TCollection import TCollection_ExtendedString
 from OCP.TDataStd import TDataStd_Name
 from OCP.TDocStd import TDocStd_Document
+from OCP.TopAbs import TopAbs_FACE
+from OCP.TopExp import TopExp_Explorer
 from OCP.TopLoc import TopLoc_Location
+from OCP.TopoDS import TopoDS
 from OCP.XCAFDoc import XCAFDoc_ColorType, XCAFDoc_DocumentTool
 
 from exporters.options import Options
@@ -41,18 +46,35 @@ def write(path: Path, shape: BuiltAssembly, options: Options) -> None:
     writer = STEPCAFControl_Writer()
     # These are global to the process, which may be a user's own CadQuery program.
     printers = [(p, p.GetTraceLevel()) for p in Message.DefaultMessenger_s().Printers()]
-    unit = Interface_Static.CVal_s("write.step.unit")
+    settings = {
+        "write.step.unit": options.units.upper(),
+        # Readers rebuild the 2D edges of planes and cylinders exactly, which halves the file.
+        "write.surfacecurve.mode": "Off" if all(map(_simple, shape.parts)) else "On",
+    }
+    earlier = {name: Interface_Static.CVal_s(name) for name in settings}
     try:
         for printer, _ in printers:
             printer.SetTraceLevel(Message_Gravity.Message_Fail)
-        Interface_Static.SetCVal_s("write.step.unit", options.units.upper())
+        for name, value in settings.items():
+            Interface_Static.SetCVal_s(name, value)
         transferred = writer.Transfer(document, STEPControl_StepModelType.STEPControl_AsIs)
         if not transferred or writer.Write(str(path)) != IFSelect_ReturnStatus.IFSelect_RetDone:
             raise FileError("could not be written; check the free space", file=path.name)
     finally:
-        Interface_Static.SetCVal_s("write.step.unit", unit)
+        for name, value in earlier.items():
+            Interface_Static.SetCVal_s(name, value)
         for printer, level in printers:
             printer.SetTraceLevel(level)
+
+
+def _simple(part: BuiltPart) -> bool:
+    faces = TopExp_Explorer(part.shape, TopAbs_FACE)
+    while faces.More():
+        surface = BRepAdaptor_Surface(TopoDS.Face_s(faces.Current()), False)
+        if surface.GetType() not in (GeomAbs_Plane, GeomAbs_Cylinder):
+            return False
+        faces.Next()
+    return True
 
 
 def _document(assembly: BuiltAssembly, title: str) -> Any:
