@@ -1,0 +1,104 @@
+"""The keys of a `face-slots` job."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from cadplug.jobs.model import Job, NonNegativeLength, PositiveLength, Section
+from geometry.errors import GeometryError, InputError
+from geometry.slots.design import Layout
+
+Size = Annotated[PositiveLength, Field(ge=1e-3, le=1e4)]
+WallAngle = Annotated[float, Field(ge=0, le=88)]
+
+
+class SlotRing(Section):
+    """The ring whose face gets the slots."""
+
+    outer_diameter: Size
+    """Of the slotted face."""
+    inner_diameter: Size
+    """Of the bore, or of the recess into which the cutters run out."""
+    slots: int = Field(ge=2, le=1000)
+    """How many, evenly spaced. The head turns once for each."""
+    thickness: Size
+    """From the slotted face to the back."""
+
+    @model_validator(mode="after")
+    def _has_a_face(self) -> Self:
+        if self.inner_diameter > 0.9999 * self.outer_diameter:
+            reason = f"must be less than the outer diameter of {self.outer_diameter:g}"
+            raise GeometryError(reason, key="inner_diameter")
+        return self
+
+
+class SlotSection(Section):
+    """The slot's section, which is every cutter's outline. Left is +y of the slot on +x."""
+
+    depth: Size
+    """At the ring's mean radius, where the curved floor is lowest."""
+    floor_width: NonNegativeLength | None = None
+    """Of a floor centred on the cutter; 0 for a ratchet or a vee."""
+    floor_left: NonNegativeLength | None = None
+    """From the cutter's centre to the left wall, in place of `floor_width`."""
+    floor_right: NonNegativeLength | None = None
+    """From the cutter's centre to the right wall, in place of `floor_width`."""
+    left_angle: WallAngle
+    """Of the left wall from the part's axis, in degrees."""
+    right_angle: WallAngle
+    """Of the right wall from the part's axis, in degrees."""
+
+    @model_validator(mode="after")
+    def _has_one_floor(self) -> Self:
+        halves = {"floor_left": self.floor_left, "floor_right": self.floor_right}
+        missing = [key for key, width in halves.items() if width is None]
+        if self.floor_width is not None and len(missing) < 2:
+            reason = "give either this, or floor_left and floor_right"
+            raise InputError(reason, key="floor_width")
+        if self.floor_width is None and missing:
+            reason = "this key is missing; give floor_width (0 for a ratchet), or both halves"
+            raise InputError(reason, key=missing[0] if len(missing) == 1 else "floor_width")
+        return self
+
+
+class SlotHead(Section):
+    """The cutter head, with its sector of cutters."""
+
+    radius: Size
+    """Of the last cutter's tip. The earlier ones stand back by equal shares of the depth."""
+    cutters: int = Field(ge=1, le=100)
+    """How many there are in the sector."""
+    span: float = Field(gt=0, lt=360)
+    """By how much the first cutter leads the last, in degrees of the head."""
+    layout: Layout = "exact"
+    """How the cutters are placed along the head's axis, and round it."""
+    direction: Literal["outward", "inward"] = "outward"
+    """Whether the cutters run from the bore to the rim, or the other way."""
+    tilt: Annotated[float, Field(ge=-80, le=80)] | Literal["best"] = "best"
+    """Of an `inclined` sector, in degrees."""
+
+    @model_validator(mode="after")
+    def _tilts_only_if_inclined(self) -> Self:
+        if self.tilt != "best" and self.layout != "inclined":
+            raise InputError('applies only to layout = "inclined"', key="tilt")
+        return self
+
+
+class FaceSlotsJob(Job):
+    """Face slots cut with continuous indexing."""
+
+    kind: Literal["face-slots"] = "face-slots"
+    """Which process to compute."""
+    part: SlotRing
+    """The ring."""
+    slot: SlotSection
+    """The slot's section."""
+    tool: SlotHead
+    """The cutter head."""
+
+    @model_validator(mode="after")
+    def _is_not_magnified(self) -> Self:
+        if self.output.magnify != 1:
+            reason = "does not apply: the slots are built at true size, and mapped in wall-map.csv"
+            raise InputError(reason, key="output.magnify")
+        return self

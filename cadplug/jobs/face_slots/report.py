@@ -1,0 +1,82 @@
+"""The report of a `face-slots` job."""
+
+import math
+
+import numpy as np
+
+from cadplug.jobs.face_slots.study import SlotStudy
+from geometry.shapes.assembly import Assembly, CutSequence
+from geometry.shapes.colours import NOMINAL
+from geometry.shapes.contour import Drawing, DrawingLayer
+from geometry.shapes.error_map import ErrorMap
+from geometry.shapes.report import Chart, Panel, Report, Series
+from geometry.shapes.segments import Motion
+from geometry.shapes.table import Cell, Table
+from geometry.slots import copying
+from geometry.slots.design import SIDES
+from geometry.slots.walls import Walls
+
+
+def report_of(
+    study: SlotStudy, walls: Walls, cutters: Table, layers: CutSequence, ring: Assembly | None
+) -> Report:
+    legend = "Against a straight slot: positive where metal is left, negative in a gouge."
+    panels = [
+        Panel(
+            "Offset against depth",
+            _offsets(study),
+            "Each cutter's tip, from the last one's. The slot copies if all lie between the limits.",
+        ),
+        Panel("Cutters at the outer diameter", _section(study), "The last cutter is outlined."),
+        Panel("Left wall", _wall(walls, 0), legend),
+        Panel("Right wall", _wall(walls, 1), legend),
+        Panel("What each cutter removes", layers, "One slot. Move the slider to cut it."),
+        Panel("Layouts compared", _layouts(study), "The least wall angles that copy."),
+        Panel("Cutters", cutters),
+    ]
+    return Report((*panels, *([Panel("The finished ring", ring)] if ring else [])))
+
+
+def _offsets(study: SlotStudy) -> Chart:
+    ring, (outer, inner) = study.ring, copying.offsets(study.cut)
+    depths = ring.depth - (study.head.radius - study.cut.sector.radii)
+    left, right = (SIDES * ring.depth * np.tan(ring.angles)).tolist()
+    series = (
+        Series("Outer diameter", depths, outer, "points"),
+        Series("Inner diameter", depths, inner, "points"),
+        Series("Left limit", [0, ring.depth], [left, 0], "dashed"),
+        Series("Right limit", [0, ring.depth], [right, 0], "dashed"),
+    )
+    return Chart("Depth of the tip (mm)", "Offset to the left (mm)", series)
+
+
+def _section(study: SlotStudy) -> Drawing:
+    ring, steps = study.ring, study.head.radius - study.cut.sector.radii
+    outlines = tuple(
+        ring.outline(ring.depth - step).moved(Motion(shift=(offset, step)))
+        for offset, step in zip(copying.offsets(study.cut)[0].tolist(), steps.tolist(), strict=True)
+    )
+    layers = (
+        DrawingLayer("Cutters", outlines[::-1], filled=True),
+        DrawingLayer("Last cutter", outlines[-1:], NOMINAL),
+    )
+    return Drawing(layers, ("y", "Height above the last tip"))
+
+
+def _wall(walls: Walls, side: int) -> ErrorMap:
+    x, y, z = walls.points[:, :, side].reshape(-1, 3).T
+    deviation = (walls.sweep - walls.gouge)[..., side].ravel()
+    return ErrorMap(np.column_stack([np.hypot(x, y), z]), deviation, ("radius_mm", "height_mm"))
+
+
+def _layouts(study: SlotStudy) -> Table:
+    rows: list[list[Cell]] = []
+    for name, verdict in study.layouts.items():
+        label = f"inclined by {math.degrees(study.tilt):.3f}°" if name == "inclined" else name
+        if verdict is None:
+            rows.append([label, None, None, None, None, False])
+        else:
+            left, right = np.degrees(verdict.least_angles).tolist()
+            rows.append([label, max(left, right), left, right, 1e3 * verdict.gouge, verdict.copies])
+    names = "layout", "either_wall_deg", "left_deg", "right_deg", "max_gouge_um", "copies"
+    return Table(dict(zip(names, zip(*rows, strict=True), strict=True)))

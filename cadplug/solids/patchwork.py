@@ -1,0 +1,77 @@
+"""A patchwork's solids, on its own surfaces and edges."""
+
+import math
+from functools import cache
+from typing import Any
+
+import cadquery as cq
+import numpy as np
+from OCP.Geom import Geom_Circle, Geom_CylindricalSurface, Geom_Line, Geom_Plane
+from OCP.gp import gp, gp_Ax2, gp_Ax3, gp_Dir, gp_Pnt
+
+from cadplug.solids import topology
+from cadplug.solids.outlines import spline_curve
+from geometry.shapes.patchwork import (
+    Curve,
+    Cylinder,
+    Edge,
+    Face,
+    Level,
+    Patchwork,
+    Round,
+    Surface,
+)
+
+
+def build(body: Patchwork) -> list[cq.Solid]:
+    surface_of = cache(_surface)
+    vertex_of = cache(lambda index: topology.vertex_at(body.vertices[index].tolist()))
+
+    @cache
+    def edge_of(edge: Edge) -> Any:
+        span = float(edge.curve.knots[0]), float(edge.curve.knots[-1])
+        built = topology.edge_on(_curve(edge.curve), span, *map(vertex_of, edge.ends))
+        for surface, trace in zip(edge.surfaces, edge.traces, strict=True):
+            if trace is not None:
+                scale = (surface.radius, 1) if isinstance(surface, Cylinder) else (1, 1)
+                spline = topology.surface_spline(trace.poles / scale, trace.knots, trace.degree)
+                topology.lay_on(built, surface_of(surface), spline)
+        return built
+
+    def face_of(face: Face) -> Any:
+        loops = [
+            [
+                edge_of(edge).Reversed() if side != face.flipped else edge_of(edge)
+                for edge, side in (loop[::-1] if face.flipped else loop)
+            ]
+            for loop in face.loops
+        ]
+        built = topology.face_on(surface_of(face.surface), loops)
+        return built.Reversed() if face.flipped else built
+
+    return [topology.solid_within(map(face_of, faces)) for faces in body.shells]
+
+
+def _towards(angle: float) -> Any:
+    return gp_Dir(math.cos(angle), math.sin(angle), 0)
+
+
+def _surface(surface: Surface) -> Any:
+    if isinstance(surface, Level):
+        return Geom_Plane(gp_Pnt(0, 0, surface.height), gp.DZ_s())
+    if isinstance(surface, Cylinder):
+        axes = gp_Ax3(gp_Pnt(), gp.DZ_s(), _towards(surface.start))
+        return Geom_CylindricalSurface(axes, surface.radius)
+    rails = surface.rails
+    knots = rails.knots, np.repeat(surface.across, 2)
+    return topology.spline_surface(rails.poles, knots, (rails.degree, 1))
+
+
+def _curve(curve: Curve | Round) -> Any:
+    if isinstance(curve, Round):
+        axes = gp_Ax2(gp_Pnt(0, 0, curve.level), gp.DZ_s(), _towards(curve.start))
+        return Geom_Circle(axes, curve.radius)
+    if curve.degree == 1:
+        start, end = curve.poles
+        return Geom_Line(gp_Pnt(*start.tolist()), gp_Dir(*(end - start).tolist()))
+    return spline_curve(curve.poles, curve.knots, curve.degree)

@@ -1,0 +1,100 @@
+"""Facets of a patchwork. Its faces are straight one way, so their edges' points are enough."""
+
+import math
+
+import numpy as np
+import shapely
+
+from geometry.arrays import Floats, Ints
+from geometry.errors import BuildError
+from geometry.meshing.mesh import Mesh, cap, check_facet_count
+from geometry.shapes.patchwork import Edge, Face, Level, Patchwork, Ruled, edges_of
+from geometry.shapes.segments import MAX_CHORD_TURN
+
+_SQUASH = 1e-3
+"""Squashed along its straight lines, a face is triangulated in strips that follow them."""
+
+
+def mesh(body: Patchwork, tolerance: float) -> Mesh:
+    return Mesh.joined([_shell(body.vertices, faces, tolerance) for faces in body.shells])
+
+
+def _shell(vertices: Floats, faces: tuple[Face, ...], tolerance: float) -> Mesh:
+    """The chords of a face are halved until its outline is simple and its facets close enough."""
+    counts = {edge: _chords(edge, tolerance / 2) for edge in edges_of(faces)}
+    filled: dict[Face, Ints | None] = {}
+    stale = set(faces)
+    for _ in range(9):
+        check_facet_count(2 * sum(counts.values()))
+        filled |= {face: _filled(face, counts, tolerance) for face in stale}
+        failed = [face for face in stale if filled[face] is None]
+        if not failed:
+            return _gathered(vertices, faces, counts, filled)
+        finer = {edge for face in failed for loop in face.loops for edge, _ in loop}
+        counts |= {edge: 2 * counts[edge] for edge in finer}
+        stale = {f for f in faces if any(edge in finer for loop in f.loops for edge, _ in loop)}
+    raise BuildError("a face is too narrow to mesh")
+
+
+def _stations(edge: Edge, count: int) -> Floats:
+    return np.linspace(edge.curve.knots[0], edge.curve.knots[-1], count + 1)
+
+
+def _chords(edge: Edge, tolerance: float) -> int:
+    points = edge.curve.at(_stations(edge, 16))
+    steps = np.diff(points, axis=0)
+    lengths = np.linalg.norm(steps[1:], axis=1)
+    bends = np.linalg.norm(np.cross(steps[1:], steps[:-1]), axis=1) / lengths
+    by_sag, by_turn = np.sqrt(bends / (8 * tolerance)), bends / lengths / MAX_CHORD_TURN
+    return max(1, math.ceil(16 * max(by_sag.max(), by_turn.max())))
+
+
+def _filled(face: Face, counts: dict[Edge, int], tolerance: float) -> Ints | None:
+    """Triangles that index the points of the face's loops, or None if they will not do."""
+    rings = [
+        np.concatenate(
+            [e.on(side, _stations(e, counts[e])[:: 1 - 2 * side][:-1]) for e, side in loop]
+        )
+        for loop in face.loops
+    ]
+    if min(map(len, rings)) < 3:
+        return None
+    scale = (1, 1 if isinstance(face.surface, Level) else _SQUASH)
+    flat = [(ring - rings[0][0]) * scale for ring in rings]
+    polygon = shapely.Polygon(flat[0], flat[1:])
+    if not polygon.is_valid or polygon.exterior.is_ccw == face.flipped:
+        return None
+    triangles = cap(flat)
+    if isinstance(face.surface, Ruled) and _sag(face.surface, rings, triangles) > tolerance:
+        return None
+    return triangles[:, ::-1] if face.flipped else triangles
+
+
+def _sag(surface: Ruled, rings: list[Floats], triangles: Ints) -> float:
+    """How far the middle of any facet's side is from the surface, along its normal."""
+    uv = np.concatenate(rings)
+    tails, heads = uv[triangles.ravel()], uv[triangles[:, [1, 2, 0]].ravel()]
+    middles = (tails + heads) / 2
+    true = surface.at(middles)
+    normals = np.cross(*(surface.at(middles + step) - true for step in 1e-4 * np.eye(2)))
+    gaps = ((surface.at(tails) + surface.at(heads)) / 2 - true) * normals
+    return float((abs(gaps.sum(axis=1)) / np.linalg.norm(normals, axis=1)).max())
+
+
+def _gathered(
+    vertices: Floats,
+    faces: tuple[Face, ...],
+    counts: dict[Edge, int],
+    filled: dict[Face, Ints | None],
+) -> Mesh:
+    points, index, first = [vertices], {}, len(vertices)
+    for edge, count in counts.items():
+        points.append(edge.curve.at(_stations(edge, count)[1:-1]))
+        index[edge] = np.r_[edge.ends[0], first : first + count - 1, edge.ends[1]]
+        first += count - 1
+    triangles = []
+    for face in faces:
+        outline = [index[e][:: 1 - 2 * side][:-1] for loop in face.loops for e, side in loop]
+        triangles.append(np.concatenate(outline)[filled[face]])
+    used, renumbered = np.unique(np.concatenate(triangles), return_inverse=True)
+    return Mesh(np.concatenate(points)[used], renumbered.reshape(-1, 3))
