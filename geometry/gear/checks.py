@@ -14,6 +14,7 @@ from geometry.gear.roots import rack_tip_half_width
 
 _LEAST = 1e-3
 """In modules: a land, wall or flank narrower than this counts as none."""
+_LEAST_BORE = 1e-3
 _THIN_TIP = 0.2
 """In modules: the usual least tip thickness."""
 
@@ -88,6 +89,8 @@ def _body_fault(gear: InvoluteGear) -> Fault | None:
     least, root = _LEAST * gear.module, f"the root circle, Ø{2 * gear.root_radius:.6g} mm"
     if gear.internal and gear.rim_radius < gear.root_radius + least:
         return f"the rim does not reach beyond {root}", ("rim_diameter",)
+    if 0 < gear.bore < _LEAST_BORE:
+        return f"the bore is under {_LEAST_BORE:g} mm; leave it out for a solid gear", ("bore",)
     if gear.bore and gear.bore / 2 > gear.root_radius - least:
         return f"the bore breaks through {root}", ("bore",)
     return None
@@ -106,7 +109,7 @@ def _search_range(gear: InvoluteGear, key: str) -> tuple[float, float, float]:
         "pressure_angle": (10, 45, 0.01),
         "backlash": (0, 2 * gear.module, step),
         "tip_diameter": (max(root - reach, step), root + reach, step),
-        "bore": (max(root - reach, step), root, step),
+        "bore": (step, root, step),
         "rim_diameter": (root, root + reach, step),
     }[key]
 

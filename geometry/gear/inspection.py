@@ -110,17 +110,24 @@ def best_balls(gear: InvoluteGear, unit: float = 1.0) -> Balls | None:
 
     angle = float(_space_angle(gear, find_root(miss, 0.0, 20.0)))
     ideal = 2 * gear.base_radius * lean * max(angle, 1e-9) / unit
-    step = 10.0 ** math.floor(math.log10(ideal / 12))
-    step *= 5 if ideal > 60 * step else 1
-    sizes = round(ideal / step) + np.array([0, 1, -1, 2, -2, 3, -3, 4, 5, 6, 8])
     best = None
-    for size in sizes.tolist():
-        trial = balls(gear, round(size * step, 12) * unit)
+    for size in _round_sizes(ideal):
+        trial = balls(gear, size * unit)
         if trial and (best is None or len(trial.doubts) < len(best.doubts)):
             best = trial
         if best and not best.doubts:
             break
     return best
+
+
+def _round_sizes(ideal: float) -> list[float]:
+    """The roundest within 6%, which a shop is likeliest to own; then others, nearest first."""
+    decade = 10.0 ** math.floor(math.log10(ideal))
+    roundest = [round(ideal / decade * parts) * decade / parts for parts in (1, 2, 4, 10, 20)]
+    step = decade / (10 if ideal > 2.5 * decade else 20)
+    others = [(round(ideal / step) + k) * step for k in (1, -1, 2, -2, 3, -3, 4, 5, 6, 8, 10)]
+    near = [size for size in roundest if abs(size / ideal - 1) <= 0.06]
+    return [round(size, 12) for size in near + others]
 
 
 def _space_angle(gear: InvoluteGear, roll: Floats) -> Floats:

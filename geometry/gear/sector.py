@@ -7,6 +7,9 @@ from geometry.gear.profile import SOLID_DEGREE, InvoluteGear
 from geometry.shapes.contour import Contour, Region
 from geometry.shapes.segments import Arc, Line, Motion, Segment
 
+Halves = tuple[Contour, Contour]
+"""The first space as it was cut: from the y < 0 tip to the floor at y = 0, and on to the other."""
+
 
 def sector_back_radius(gear: InvoluteGear) -> float:
     """The rim or the bore; in a solid gear, deep enough that a clamp there hardly shows."""
@@ -15,12 +18,14 @@ def sector_back_radius(gear: InvoluteGear) -> float:
     return gear.bore / 2 or max(gear.root_radius - RIM_MODULES * gear.module, gear.root_radius / 3)
 
 
-def sector(gear: InvoluteGear, teeth: int) -> Region:
+def sector(gear: InvoluteGear, teeth: int, halves: Halves | None = None) -> Region:
     """The section of `teeth` teeth about the one that follows the first space."""
-    pitch, rising = gear.angular_pitch, gear.half_space(SOLID_DEGREE)
-    falling = rising.moved(Motion(turn=pitch, mirror=True)).reversed()
-    edge = math.atan2(rising.end[1], rising.end[0])
-    tip = Arc((0.0, 0.0), math.hypot(*rising.end), edge, pitch - 2 * edge)
+    pitch = gear.angular_pitch
+    rising = halves[1] if halves else gear.half_space(SOLID_DEGREE)
+    falling = halves[0] if halves else rising.moved(Motion(mirror=True)).reversed()
+    start, end = (math.atan2(y, x) for x, y in (rising.end, falling.start))
+    tip = Arc((0.0, 0.0), math.hypot(*rising.end), start, pitch + end - start)
+    falling = falling.moved(Motion(turn=pitch))
     first = -((teeth - 1) // 2)
     segments: list[Segment] = [
         segment.moved(Motion(turn=tooth * pitch))

@@ -84,7 +84,6 @@ def tooth(tmp_path_factory):
 def check_tooth(text, folder):
     (folder / "mesh.inp").write_text(text)
     stress, estimate = root_stress(folder), iso_6336_root_stress()
-    print(f"root stress {stress:.1f} MPa, ISO 6336 {estimate:.1f} MPa")
     assert stress == pytest.approx(estimate, rel=0.2), "stress"
 
 

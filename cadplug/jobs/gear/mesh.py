@@ -1,7 +1,6 @@
 """How a gear is meshed for finite elements."""
 
 import math
-from collections.abc import Callable
 from functools import partial
 
 from cadplug.fem import MeshPlan
@@ -11,31 +10,48 @@ from cadplug.jobs.outcome import Recipes
 from geometry.arrays import Floats
 from geometry.errors import InputError
 from geometry.gear.profile import InvoluteGear
-from geometry.gear.sector import sector, sector_back_radius
+from geometry.gear.sector import Halves, sector, sector_back_radius
+from geometry.shapes.contour import Contour
 
-_ROOT_SIZE = 0.3
+ROOT_SIZE = 0.3
 """In modules: three quadratic elements round a standard fillet."""
 _ON = 1e-5
 
 
 def gear_mesh_files(gear: InvoluteGear, fem: GearFem | None, *notes: str) -> Recipes:
     """The mesh files of a gear as drawn, with `notes` at their head."""
-    teeth = fem.sector_teeth if fem else None
-    if teeth is not None and teeth >= gear.teeth:
+    check_sector(gear, fem)
+    return mesh_files(mesher(partial(gear_mesh_plan, gear, fem, notes), fem))
+
+
+def check_sector(gear: InvoluteGear, fem: GearFem | None) -> None:
+    if fem and fem.sector_teeth and fem.sector_teeth >= gear.teeth:
         reason = f"must be fewer than the gear's {gear.teeth} teeth; leave it out for all of them"
         raise InputError(reason, key="fem.sector_teeth", nearest=gear.teeth - 1)
-    plan: Callable[[], MeshPlan] = partial(_plan, gear, teeth, notes)
-    return mesh_files(mesher(plan, fem))
 
 
-def _plan(gear: InvoluteGear, teeth: int | None, notes: tuple[str, ...]) -> MeshPlan:
+def gear_mesh_plan(
+    gear: InvoluteGear,
+    fem: GearFem | None,
+    notes: tuple[str, ...] = (),
+    halves: Halves | None = None,
+) -> MeshPlan:
+    """Of the gear as drawn, or as cut if the `halves` of its space are given."""
+    teeth = fem.sector_teeth if fem else None
     back = gear.rim_radius if gear.internal else gear.bore / 2
+    if teeth:
+        body = gear.swept(sector(gear, teeth, halves))
+    elif halves:
+        space = Contour(halves[0].segments + halves[1].segments)
+        body = gear.swept(gear.section(gear.toothed(space)))
+    else:
+        body = gear.body()
     return MeshPlan(
         "gear",
-        gear.swept(sector(gear, teeth)) if teeth else gear.body(),
+        body,
         partial(_sets, gear, sector_back_radius(gear) if teeth else back),
         size=max(1.2 * gear.module, min(gear.width / 3, gear.pitch_radius / 8)),
-        fine_size=_ROOT_SIZE * gear.module,
+        fine_size=ROOT_SIZE * gear.module,
         refined=("root",),
         notes=notes,
         way_out="mesh a few teeth with sector_teeth, or raise fine_size",
@@ -49,7 +65,8 @@ def _sets(gear: InvoluteGear, back: float, point: Floats, normal: Floats) -> tup
         return ("top" if normal[2] > 0 else "bottom",)
     if abs(radius - back) < _ON:
         return ("rim" if gear.internal else "bore",)
-    if gear.side * (radius - gear.root_radius) < -_ON:
+    mid_space = abs(math.remainder(angle, gear.angular_pitch)) * radius < _ON
+    if mid_space and abs(normal[0] * x + normal[1] * y) < 1e-3 * radius:
         return ("sides",)
     if abs(radius - gear.tip_radius) < _ON:
         return ("tips",)

@@ -141,11 +141,13 @@ def _spline(entity: Any, place: Place) -> list[Segment]:
     tool = entity.construction_tool()
     poles, knots, degree = place(tool.control_points), np.array(tool.knots()), tool.degree
     weights = np.array(tool.weights() or np.ones(len(poles)))
-    if not ((np.diff(knots) >= 0).all() and (weights > 0).all() and np.isfinite(weights).all()):
+    ordered = (abs(knots) < 1e100).all() and (np.diff(knots) >= 0).all() and knots[0] < knots[-1]
+    if not (ordered and ((weights > 0) & (weights < 1e100)).all()):
         raise InputError("has knots out of order, or a weight that is not positive")
     # Where `degree` knots meet the curve may have a corner, so it is cut there.
-    values, counts = np.unique(knots.round(12), return_counts=True)
-    knots, first, last = knots.round(12), *knots.round(12)[[degree, -degree - 1]]
+    knots = ((knots - knots[0]) / np.ptp(knots)).round(12)
+    values, counts = np.unique(knots, return_counts=True)
+    first, last = knots[[degree, -degree - 1]]
     breaks = sorted({first, last, *values[(counts >= degree) & (values > first) & (values < last)]})
     return [_spline_piece(poles, weights, knots, degree, *span) for span in pairwise(breaks)]
 
