@@ -82,12 +82,16 @@ def greville(knots: Floats) -> Floats:
 
 
 def fit_heights(
-    region: Region, heights: Callable[[Floats], Floats], tolerance: float, max_spans: int
+    region: Region,
+    heights: Callable[[Floats], Floats],
+    tolerance: float,
+    max_spans: int,
+    through: Floats | None = None,
 ) -> tuple[HeightSplines, float]:
     """Least-squares splines for `heights`, (n, 2) to (n, k), and a bound on their error.
 
     Spans that miss are halved until the tolerance is met, or until there are `max_spans` each
-    way. Each round fits only what the last one left.
+    way. Each round fits only what the last one left. Given points `through`, it heeds no others.
     """
     polygon = polygon_of(region)
     low, high = np.reshape(polygon.bounds, (2, 2))
@@ -95,9 +99,11 @@ def fit_heights(
     breaks = list(np.column_stack([low - spare, high + spare]))
     splines, sampled = None, -1
     while True:
-        cells = _cells(breaks)
+        cells = _cells(breaks) if through is None else []
         if sampled != sum(map(len, cells)):
-            points, shares = _samples(region, polygon, cells)
+            points, shares = (
+                _samples(region, polygon, cells) if through is None else _own(polygon, through)
+            )
             wanted, sampled = heights(points), sum(map(len, cells))
             if not np.isfinite(wanted).all():
                 raise BuildError("a surface has a height that is not a number")
@@ -162,6 +168,12 @@ def _samples(region: Region, polygon: Any, cells: Sequence[Floats]) -> tuple[Flo
     finest = min(float(np.diff(axis).min()) for axis in cells)
     edge = edge_points(region, max(finest / 6, polygon.length / 20_000))
     return np.concatenate([inner, edge]), np.repeat([1.0, 0.2], [len(inner), len(edge)])
+
+
+def _own(polygon: Any, points: Floats) -> tuple[Floats, Floats]:
+    """Those of the points that are in the region or on its edge, and their weights."""
+    points = points[within(polygon.buffer(4e-6 * polygon.exterior.length), points)]
+    return points, np.ones(len(points))
 
 
 def _on_breaks(

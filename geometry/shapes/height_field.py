@@ -32,7 +32,8 @@ class HeightField(Body):
     """Over `regions` of the xy plane, from `bottom` to `top`, each followed within `tolerance`.
 
     Creases are followed too. A `rough` body may have steps: where few spans cannot meet the
-    tolerance it is smoothed, keeping its volume.
+    tolerance it is smoothed, keeping its volume. Given points `through` (n, 2), edge included, the
+    tolerance holds at those alone, which also lets a face have steps.
     """
 
     builder = "height_field"
@@ -43,6 +44,7 @@ class HeightField(Body):
     top: Height
     tolerance: float
     rough: bool = False
+    through: Floats | None = None
 
     @cached_property
     def faces(self) -> tuple[HeightSplines, ...]:
@@ -55,6 +57,7 @@ class HeightField(Body):
             lambda points: heights_at(points, self.bottom, self.top),
             self.tolerance,
             ROUGH_SPANS if self.rough else MAX_SPANS,
+            self.through,
         )
         if error > self.tolerance and not self.rough:
             raise BuildError(
