@@ -22,16 +22,21 @@ _NEARLY_ALONG = math.radians(5)
 def gear_groove(gear: InvoluteGear) -> Groove:
     """The first tooth space, from its exact curves."""
     screw = Screw(gear.pitch_radius, gear.helix_angle)
-    faces = [_gear_face(curve, -1) for curve in gear.curves[::-1]]
-    faces += [_gear_face(curve, 1) for curve in gear.curves]
+    floor = [_gear_face(curve, -1, 1) for curve in gear.curves if curve.name == "floor"]
+    flank = gear.curves[len(floor) :]
+    faces = [_gear_face(curve, -1, 0) for curve in flank[::-1]] + floor
+    faces += [_gear_face(curve, 0, 1) for curve in flank]
     lifted = [screw.lifted(face, ALONG_Y) for face in faces]
     return Groove.between_lands(screw, lifted, gear.teeth, gear.side)
 
 
-def _gear_face(curve: Curve, sense: int) -> Face:
+def _gear_face(curve: Curve, start: int, end: int) -> Face:
+    """As (y, x), between two parameters. Negative ones are on the curve's mirror image."""
+
     def at(t: Floats) -> tuple[Floats, Floats]:
-        t = t if sense > 0 else 1 - t
-        return curve.points(t)[:, ::-1] * (sense, 1), curve.normals(t)[:, ::-1] * (sense, 1)
+        t = start + t * (end - start)
+        mirror = np.where(((t < 0) | (end == 0))[:, None], (-1, 1), 1)
+        return curve.points(abs(t))[:, ::-1] * mirror, curve.normals(abs(t))[:, ::-1] * mirror
 
     return Face(curve.name, at)
 

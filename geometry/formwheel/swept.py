@@ -16,6 +16,8 @@ from geometry.shapes.contour import Contour
 
 _JUMP = 1e-8
 """Contacts that are still apart at so small a step of the profile are joined round the wheel."""
+_GRID = 2.0**-30
+"""Curves that nearly coincide are only cut reliably on a grid."""
 _KINK = 0.02
 _SHORTEST_FACE = 2e-3
 _MOST_FACES = 40
@@ -26,7 +28,7 @@ def ground_section(groove: Groove, setting: Setting, profile: Contour, extent: F
     """The ground surface as (across, radius), over one pitch or else over the `extent` (2,)."""
     curves = [_envelope(groove, setting, profile, branch) for branch in (0, 1)]
     lines = [line for chords, _ in curves for line in chords]
-    seams = np.concatenate([seams for _, seams in curves])
+    seams = _snapped(np.concatenate([seams for _, seams in curves]))
     if groove.has_neighbours:
         middle = groove.screw.unrolled(groove.points[[0, -1]])[:, 0].mean()
         extent = middle + groove.pitch * np.array([-0.5, 0.5])
@@ -36,6 +38,10 @@ def ground_section(groove: Groove, setting: Setting, profile: Contour, extent: F
     marked = np.isin(points[:, 0] + 1j * points[:, 1], seams[:, 0] + 1j * seams[:, 1])
     marked &= len(profile.segments) <= _MOST_FACES
     return contour_through(_runs(points, marked, groove.pitch if groove.has_neighbours else 0.0))
+
+
+def _snapped(values: Floats) -> Floats:
+    return np.asarray(np.round(values / _GRID) * _GRID)
 
 
 def _shifts(across: Floats, extent: Floats, pitch: float) -> Floats:
@@ -109,8 +115,9 @@ def _surface(lines: list[Floats], extent: Floats, groove: Groove) -> Floats:
     side, surface = groove.side, groove.surface_radius
     deepest = min([side * surface, *((side * line[:, 1]).min() for line in lines)])
     core = side * (deepest - 1)
+    core, extent = _snapped(np.array(core)), _snapped(extent)
     blank = shapely.box(extent[0], core, extent[1], surface)
-    noded = shapely.union_all([blank.exterior, *map(shapely.LineString, lines)])
+    noded = shapely.union_all([blank.exterior, *map(shapely.LineString, lines)], grid_size=_GRID)
     areas = shapely.get_parts(shapely.polygonize(shapely.get_parts(noded)))
     inside = areas[shapely.contains_xy(areas, extent.mean(), core + side / 2)]
     if len(inside) != 1:

@@ -28,24 +28,29 @@ class Correction:
 
 
 def correct(
-    coefficients: Mapping[str, Floats], deviation: Floats, independence: float = 1e-4
+    coefficients: Mapping[str, Floats],
+    deviation: Floats,
+    independence: float = 1e-4,
+    noise: Mapping[str, float] | None = None,
 ) -> Correction:
     """The changes that best cancel `deviation` (n,), given each adjustment's `coefficients` (n,).
 
     An adjustment is held if less than `independence` of its effect is beyond the reach of those
-    before it, so list first the ones that should be used.
+    before it, so list first the ones that should be used. It is held too if that rest is within
+    the `noise` of its coefficients.
     """
     sizes = {name: float(np.linalg.norm(column)) for name, column in coefficients.items()}
     used: list[str] = []
     undetermined: set[str] = set()
     matrix = np.empty((len(deviation), 0))
     for name, column in coefficients.items():
-        if sizes[name] <= _NO_EFFECT * np.sqrt(len(deviation)):
+        floor = (noise or {}).get(name, _NO_EFFECT) * np.sqrt(len(deviation))
+        if sizes[name] <= floor:
             undetermined.add(name)
             continue
         unit = column / sizes[name]
         mimic = np.linalg.lstsq(matrix, unit, rcond=None)[0]
-        if np.linalg.norm(unit - matrix @ mimic) < independence:
+        if np.linalg.norm(unit - matrix @ mimic) < max(independence, floor / sizes[name]):
             shares = zip(used, abs(mimic), strict=True)
             undetermined |= {name, *(other for other, share in shares if share > 0.01)}
         else:
@@ -54,7 +59,7 @@ def correct(
     inverse = np.linalg.pinv(matrix)
     solution = -inverse @ deviation
     residual = deviation + matrix @ solution
-    noise = np.sqrt(residual @ residual / max(len(deviation) - len(used), 1))
+    scatter = np.sqrt(residual @ residual / max(len(deviation) - len(used), 1))
 
     def by_name(values: Floats) -> dict[str, float]:
         found = {name: float(v) / sizes[name] for name, v in zip(used, values, strict=True)}
@@ -65,5 +70,5 @@ def correct(
         residual,
         tuple(name for name in coefficients if name in undetermined),
         tuple(name for name in coefficients if name not in used),
-        by_name(noise * np.linalg.norm(inverse, axis=1)),
+        by_name(scatter * np.linalg.norm(inverse, axis=1)),
     )

@@ -64,30 +64,61 @@ def _turned(section: Floats, angle: float) -> Floats:
     return revolved(section[..., 0], section[..., 1], angle)
 
 
+def axis_skew(chain: Chain, points: Floats, normals: Floats, times: Floats) -> Floats:
+    """The inverse problem: a wheel about the tool's z axis can touch the part's `points` (n, 3)
+    when their `normals` meet that axis. This, (n, m) at `times` (m,), is then zero.
+
+    It is `grazing` on the reversed chain, with the wheel's spin as the motion.
+    """
+    values = _normal_lines(points, normals) @ _axis_lines(chain, times).T
+    values[abs(values).max(axis=1) <= 1e3 * _STILL] = 0
+    return np.asarray(values)
+
+
+def _normal_lines(points: Floats, normals: Floats) -> Floats:
+    """Plücker coordinates. Two lines meet when their product with `_axis_lines` is zero."""
+    return np.hstack([np.cross(points, normals), normals])
+
+
+def _axis_lines(chain: Chain, times: Floats) -> Floats:
+    direction = chain.directions((0, 0, 1), times)
+    return np.hstack([direction, np.cross(chain.points((0, 0, 0), times), direction)])
+
+
 def axis_contacts(
     chain: Chain, points: Floats, normals: Floats, times: Floats
 ) -> tuple[Ints, Floats, Bools]:
-    """The inverse problem: when a wheel about the tool's z axis can touch the part's `points`
-    (n, 3), which is when their `normals` meet that axis. `times` (m,) must part the contacts.
+    """Every root of `axis_skew` within the evenly spaced `times`: its point and its time, sorted
+    in that order, and whether the skew rises through it."""
+    lines = _normal_lines(points, normals)
 
-    This is `grazing` on the reversed chain, with the wheel's spin as the motion. Returns each
-    contact's point and time, in that order, and whether `grazing` rises through it.
-    """
+    def skew(index: Ints, t: Floats) -> Floats:
+        return np.asarray(np.einsum("ij,ij->i", lines[index], _axis_lines(chain, t)))
 
-    def axis(t: Floats) -> Floats:
-        direction = chain.directions((0, 0, 1), t)
-        return np.hstack([direction, np.cross(chain.points((0, 0, 0), t), direction)])
+    index, low, high, rising = _sign_changes(axis_skew(chain, points, normals, times), times, skew)
+    return index, find_root(lambda t: skew(index, t), low, high, 1e-8), rising
 
-    # Two lines meet when the product of their Plücker coordinates is zero.
-    lines = np.hstack([np.cross(points, normals), normals])
-    values = lines @ axis(times).T
-    below = (values < 0) & (abs(values).max(axis=1, keepdims=True) > 1e3 * _STILL)
-    index, step = np.nonzero(below[:, 1:] != below[:, :-1])
-    owners = lines[index]
-    when = find_root(
-        lambda t: np.einsum("ij,ij->i", owners, axis(t)), times[step], times[step + 1], 1e-9
-    )
-    return index, when, below[index, step]
+
+def _sign_changes(
+    values: Floats, times: Floats, function: Callable[[Ints, Floats], Floats]
+) -> tuple[Ints, Floats, Floats, Bools]:
+    """Row, bracket and sense of each root of `values` (n, m), at evenly spaced `times`. Two roots
+    within one step are parted at the vertex of the parabola through their neighbours."""
+    below, steps = values < 0, np.diff(values, axis=1)
+    changes = below[:, 1:] != below[:, :-1]
+    index, step = np.nonzero(changes)
+    turns = (steps[:, 1:] * steps[:, :-1] < 0) & ~changes[:, 1:] & ~changes[:, :-1]
+    row, k = np.nonzero(turns & (abs(values[:, 1:-1]) < abs(np.diff(steps, axis=1))))
+    before, after, start = steps[row, k], steps[row, k + 1], below[row, k]
+    vertex = times[k + 1] + (times[1] - times[0]) * (before + after) / (2 * (before - after))
+    pair = (function(row, vertex) < 0) != start
+    row, k, vertex, start = row[pair], k[pair], vertex[pair], start[pair]
+    index = np.concatenate([index, row, row])
+    low = np.concatenate([times[step], times[k], vertex])
+    high = np.concatenate([times[step + 1], vertex, times[k + 2]])
+    rising = np.concatenate([below[index[: len(step)], step], start, ~start])
+    order = np.lexsort((low, index))
+    return index[order], low[order], high[order], rising[order]
 
 
 def deepest_pass(
@@ -130,6 +161,10 @@ def _lowest_dips(times: Floats, values: Floats, count: int) -> Floats:
     row has fewer, the value is infinite."""
     walled = np.pad(values, ((0, 0), (1, 1)), constant_values=np.inf)
     bottoms = np.where((values < walled[:, :-2]) & (values <= walled[:, 2:]), values, np.inf)
+    # A convex dip goes no further below its lowest sample than that is below a neighbour.
+    with np.errstate(invalid="ignore"):
+        deepest = 2 * bottoms - np.maximum(walled[:, :-2], walled[:, 2:])
+    bottoms[deepest > bottoms.min(axis=1, keepdims=True)] = np.inf
     index = np.argsort(bottoms, axis=1)[:, :count]
     around = [np.clip(index + step, 0, times.shape[1] - 1) for step in (-1, 0, 1)]
     columns = [np.take_along_axis(times, places, axis=1) for places in around]
