@@ -46,18 +46,28 @@ def least_angles(cut: IndexedCut) -> Floats:
 
 
 def best_tilt(ring: SlottedRing, head: Head) -> float:
-    """The tilt of the inclined sector that leaves the worse wall the most angle to spare."""
+    """The tilt of the inclined sector that needs the least wall angle. Uneven walls that it does
+    not suit get the tilt with the most angle to spare instead, if that one copies."""
+    tilt = _least_short(ring, head, (0.0, 0.0))
+    if ring.angles[0] != ring.angles[1] and _shortfall(ring, head, tilt, ring.angles) > 0:
+        suited = _least_short(ring, head, ring.angles)
+        return suited if _shortfall(ring, head, suited, ring.angles) <= 0 else tilt
+    return tilt
 
-    def shortfall(tilt: float) -> float:
-        cut = cut_with(ring, head, "inclined", tilt)
+
+def _shortfall(ring: SlottedRing, head: Head, tilt: float, angles: tuple[float, float]) -> float:
+    cut = cut_with(ring, head, "inclined", tilt)
+    return math.pi if cut is None else float((least_angles(cut) - angles).max())
+
+
+def _least_short(ring: SlottedRing, head: Head, angles: tuple[float, float]) -> float:
+    def cost(tilt: Floats) -> Floats:
         # Among equally good tilts, the least.
-        bias = 1e-9 * abs(tilt)
-        return bias + (math.pi if cut is None else float((least_angles(cut) - ring.angles).max()))
+        return np.asarray(_shortfall(ring, head, float(tilt), angles) + 1e-9 * abs(tilt))
 
     # The shifts that are wanted are of the order of the exact layout's.
     scale = ring.mean_radius / (ring.slots * head.radius * max(math.sin(head.span / 2), 1e-3))
     tilts = min(4 * scale, MAX_TILT) * np.linspace(-1, 1, 33)
-    best = int(np.argmin([shortfall(tilt) for tilt in tilts]))
+    best = int(np.argmin([cost(tilt) for tilt in tilts]))
     low, high = tilts[max(best - 1, 0)], tilts[min(best + 1, len(tilts) - 1)]
-    tilt, _ = find_minimum(lambda tilt: np.array(shortfall(float(tilt))), low, high, 1e-9)
-    return float(tilt)
+    return round(float(find_minimum(cost, low, high, 1e-9)[0]), 8) + 0.0

@@ -7,7 +7,7 @@ import numpy as np
 from cadplug.jobs.face_slots.study import SlotStudy
 from geometry.shapes.assembly import Assembly, CutSequence
 from geometry.shapes.colours import NOMINAL
-from geometry.shapes.contour import Drawing, DrawingLayer
+from geometry.shapes.contour import Contour, Drawing, DrawingLayer
 from geometry.shapes.error_map import ErrorMap
 from geometry.shapes.report import Chart, Panel, Report, Series
 from geometry.shapes.segments import Motion
@@ -25,7 +25,7 @@ def report_of(
         Panel(
             "Offset against depth",
             _offsets(study),
-            "Each cutter's tip, from the last one's. The slot copies if all lie between the limits.",
+            "Each cutter's tip, from the last one's. To copy, all lie between the limits.",
         ),
         Panel("Cutters at the outer diameter", _section(study), "The last cutter is outlined."),
         Panel("Left wall", _wall(walls, 0), legend),
@@ -51,13 +51,21 @@ def _offsets(study: SlotStudy) -> Chart:
 
 
 def _section(study: SlotStudy) -> Drawing:
+    import shapely
+
     ring, steps = study.ring, study.head.radius - study.cut.sector.radii
     outlines = tuple(
         ring.outline(ring.depth - step).moved(Motion(shift=(offset, step)))
         for offset, step in zip(copying.offsets(study.cut)[0].tolist(), steps.tolist(), strict=True)
     )
+    taken, bands = shapely.Polygon(), []
+    for outline in outlines:
+        polygon = shapely.Polygon(outline.sample(1.0))
+        for band in shapely.get_parts(polygon.difference(taken)):
+            bands += [Contour.polyline(band.exterior.coords)] if band.area > 1e-9 else []
+        taken = taken.union(polygon)
     layers = (
-        DrawingLayer("Cutters", outlines[::-1], filled=True),
+        DrawingLayer("Removed", tuple(bands), filled=True),
         DrawingLayer("Last cutter", outlines[-1:], NOMINAL),
     )
     return Drawing(layers, ("y", "Height above the last tip"))

@@ -42,7 +42,8 @@ def ring_of(job: FaceSlotsJob) -> SlottedRing:
     if ring.slots > most:
         raise GeometryError(
             f"the slots overlap: each is {mouth:.4g} mm wide at the face, and their pitch at the "
-            f"inner diameter is {ring.pitch * ring.inner_radius:.4g} mm; use fewer or narrower slots",
+            f"inner diameter is {ring.pitch * ring.inner_radius:.4g} mm; "
+            "use fewer or narrower slots",
             key="part.slots",
             nearest=most if most >= 2 else None,
         )

@@ -1,0 +1,117 @@
+"""The files and bodies of an `asphere` job."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import cached_property
+
+import numpy as np
+
+from cadplug.jobs.asphere.program import nose_path, program_of, spiral_points
+from cadplug.jobs.asphere.report import report_of
+from cadplug.jobs.asphere.study import AsphereStudy
+from cadplug.jobs.asphere.summary import compared
+from cadplug.jobs.outcome import Bodies, Recipes
+from geometry.asphere.bodies import drawn_body, turned_body
+from geometry.shapes.assembly import Assembly, Part
+from geometry.shapes.bodies import Body
+from geometry.shapes.colours import NOMINAL, TOOL
+from geometry.shapes.contour import Contour, Drawing, DrawingLayer
+from geometry.shapes.error_map import ErrorMap
+from geometry.shapes.segments import Motion
+from geometry.shapes.table import Table
+from geometry.units import UM_PER_MM
+
+SAG_ROWS = 201
+PATH_ROWS = 2001
+UNASKED_POINTS = 200_000
+"""A longer spiral's table is written only on request."""
+_UPSIDE_DOWN = np.diag([1.0, -1.0, -1.0, 1.0])
+
+
+class AsphereFiles:
+    """The drawing's files have the prescription's z. The lathe's have z away from the part."""
+
+    def __init__(self, study: AsphereStudy) -> None:
+        self.study, self.job, self.optic = study, study.job, study.optic
+        self.thickness = self.job.aperture.thickness or self.optic.outer / 4
+
+    def recipes(self) -> tuple[Recipes, Recipes]:
+        """The usual files, and those on request."""
+        study, turning = self.study, self.study.own.turning
+        usual: dict[str, Callable[[], object]] = {
+            "sag.csv": self._sags,
+            "profile.dxf": self._profile,
+            "part.step": lambda: self._drawn,
+            "part.stl": lambda: self._drawn,
+            "face-map.csv": self._map,
+            "methods.csv": lambda: compared(study),
+        }
+        extra: dict[str, Callable[[], object]] = {
+            "face-map.vtu": self._map,
+            "part.glb": lambda: self._drawn,
+        }
+        for name in ("turned.step", "turned.stl"):
+            (extra if turning.exact else usual)[name] = lambda: self._turned
+        if turning.servo:
+            brief = study.own.spiral.count <= UNASKED_POINTS
+            (usual if brief else extra)["servo-path.csv"] = self._spiral
+        else:
+            usual |= {"tool-path.csv": self._nose_table, "tool-path.dxf": self._nose_drawing}
+        (usual if self.job.gcode else extra)["turn.nc"] = lambda: program_of(study)
+        usual["report.html"] = lambda: report_of(study, self._drawn)
+        return usual, extra
+
+    def bodies(self) -> Bodies:
+        return Bodies(part=lambda: self._turned, nominal=lambda: self._drawn)
+
+    def _sags(self) -> Table:
+        zone, sign = self.optic.zone, self.study.sign
+        radii = np.linspace(zone.inner, zone.outer, SAG_ROWS)
+        height, slope, _ = zone.profile.at(radii)
+        return Table(
+            {
+                "radius_mm": radii,
+                "sag_mm": sign * height,
+                "slope_deg": sign * np.degrees(np.arctan(slope)),
+                "departure_um": (zone.off_sphere(radii) - zone.nearest) * UM_PER_MM,
+            }
+        )
+
+    def _profile(self) -> Drawing:
+        profile = Contour((self.optic.zone.curve(),)).moved(Motion(mirror=self.study.sign < 0))
+        return Drawing((DrawingLayer("profile", (profile,), NOMINAL),), ("Radius", "Sag"))
+
+    def _map(self) -> ErrorMap:
+        error = self.study.own.error
+        x, y = error.points.T
+        positions = np.column_stack([x, y, self.study.sign * self.optic.sag(x, y)])
+        return ErrorMap(error.points, error.aligned, positions=positions)
+
+    def _nose_table(self) -> Table:
+        zone = self.study.own.turning.zone
+        radii = zone.radii(PATH_ROWS)[::-1]
+        x, z = zone.profile.offset(radii, self.job.tool.nose_radius).T
+        contact = zone.profile.at(radii).height
+        return Table({"x_mm": x, "z_mm": z, "contact_radius_mm": radii, "contact_z_mm": contact})
+
+    def _nose_drawing(self) -> Drawing:
+        return Drawing((DrawingLayer("nose-centre", (nose_path(self.study),), TOOL),), ("X", "Z"))
+
+    def _spiral(self) -> Table:
+        columns = spiral_points(self.study.own.spiral).T
+        return Table(dict(zip(("angle_deg", "x_mm", "z_mm", "servo_mm"), columns, strict=True)))
+
+    def _placed(self, name: str, body: Body) -> Assembly:
+        placement = _UPSIDE_DOWN if self.study.sign < 0 else None
+        return Assembly(name, (Part(name, body, placement=placement),))
+
+    @cached_property
+    def _drawn(self) -> Assembly:
+        return self._placed("part", drawn_body(self.optic, self.thickness))
+
+    @cached_property
+    def _turned(self) -> Assembly:
+        output = self.job.output
+        body = turned_body(self.study.own.turning, self.thickness, output.magnify)
+        return self._placed(output.named("turned"), body)

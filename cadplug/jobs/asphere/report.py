@@ -1,0 +1,72 @@
+"""The report of an `asphere` job."""
+
+import numpy as np
+
+from cadplug.jobs.asphere.study import AsphereStudy, Trial
+from cadplug.jobs.asphere.summary import compared
+from geometry.shapes.assembly import Assembly
+from geometry.shapes.error_map import ErrorMap
+from geometry.shapes.report import Chart, Panel, Report, Series
+from geometry.units import UM_PER_MM
+
+
+def report_of(study: AsphereStudy, part: Assembly) -> Report:
+    own, best = study.own, study.recommended
+    verdict = f'"{best.name}" is recommended.' if best else "No method fits this machine."
+    others = [t for t in study.trials.values() if t is not own and not t.turning.exact]
+    panels = [
+        _servo(own) if own.turning.servo else _map(own),
+        Panel("Departure from the reference sphere", _departure(study)),
+        Panel("Methods compared", compared(study), f"{verdict} Tool marks come on top."),
+        Panel("Profile", _profile(study)),
+        Panel("Slope", _slope(study)),
+        *map(_map, others),
+        Panel("The part as drawn", part),
+    ]
+    return Report(tuple(panels))
+
+
+def _map(trial: Trial) -> Panel:
+    caption = "Along the normal, after alignment; positive where metal is left."
+    if trial.turning.exact:
+        caption = "This method makes the true surface, and leaves tool marks only."
+    error = ErrorMap(trial.error.points, trial.error.aligned)
+    return Panel(f"Form error: {trial.name}", error, caption)
+
+
+def _servo(trial: Trial) -> Panel:
+    angles = np.linspace(0, 360, 181)
+    x, _, offsets = trial.spiral.centres(np.array([[0], [1 / 3], [2 / 3]]), np.radians(angles)).T
+    series = tuple(
+        Series(f"x = {x[0, k]:.4g} mm", angles, offsets[:, k] * UM_PER_MM) for k in range(3)
+    )
+    chart = Chart("Spindle angle (°)", "Servo (µm)", series)
+    return Panel("The servo over one turn", chart, "It makes the true surface.")
+
+
+def _departure(study: AsphereStudy) -> Chart:
+    zone = study.optic.zone
+    radii = zone.radii(401)
+    departure = np.round((zone.off_sphere(radii) - zone.nearest) * UM_PER_MM, 6)
+    return Chart("Radius (mm)", "Departure (µm)", (Series("As drawn", radii, departure),))
+
+
+def _profile(study: AsphereStudy) -> Chart:
+    radii = study.optic.zone.radii(401)
+    sags = study.sign * study.optic.profile.at(radii).height
+    return Chart("Radius (mm)", "Sag (mm)", (Series("As drawn", radii, sags),))
+
+
+def _slope(study: AsphereStudy) -> Chart:
+    zones = {"As drawn": study.optic.zone}
+    if study.own.turning.mount.angle:
+        zones["On the lathe"] = study.own.turning.zone
+    series = [
+        Series(name, radii, np.degrees(np.arctan(abs(zone.profile.at(radii).slope))))
+        for name, zone in zones.items()
+        for radii in [zone.radii(401)]
+    ]
+    if (limit := study.job.machine.max_slope) is not None:
+        ends = [min(z.inner for z in zones.values()), max(z.outer for z in zones.values())]
+        series.append(Series("The machine's limit", ends, [limit, limit], "dashed"))
+    return Chart("Radius (mm)", "Slope (°)", tuple(series))

@@ -1,0 +1,1 @@
+"""Diamond-turned aspheres. The metal lies below a surface, so a positive curvature is concave."""
