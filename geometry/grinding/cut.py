@@ -20,7 +20,7 @@ PRECISION = 1e-10
 """A stretch that could deepen the cut by less than this, in mm, is dropped."""
 _DRUM_STEP = math.radians(3)
 _SPIN_STEP = math.radians(45)
-_BLOCK = 60_000
+_BLOCK = 120_000
 """Stretches handled at once."""
 _MAX_ROUNDS = 60
 _ANGLE, _RADIUS, _RAISED, _TILTED = range(4)
@@ -162,5 +162,5 @@ def _judged(setup: Setup, samples: Floats) -> tuple[Floats, Ints]:
 def _crossed(setup: Setup, points: Floats, angles: Floats, edge: Ints) -> Floats:
     """Samples (4, k) where each point passes its edge, within its stretch of `angles` (3, k)."""
     radius = setup.profile.edges[edge]
-    angle = find_root(lambda at: setup.radius_under(points, at) - radius, angles[0], angles[2])
+    angle = find_root(lambda at: setup.radius_under(points, at) - radius, *angles[::2], 1e-11)
     return np.array([angle, radius, setup.raised(radius), setup.under(points, angle)[2]])

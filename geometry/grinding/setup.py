@@ -11,7 +11,7 @@ import numpy as np
 
 from geometry.arrays import Floats, Ints
 from geometry.grinding.profile import Profile, Trace, Wear
-from geometry.kinematics.chain import Chain, Link
+from geometry.kinematics.chain import Chain, Link, split
 
 Dressing = Literal["flat", "drum", "combined"]
 
@@ -73,8 +73,23 @@ class Setup:
         return Chain((spin, *self._riding(self.drum_radius).links))
 
     @cached_property
-    def _into_wheel(self) -> Chain:
-        return self.chain.reversed()
+    def _into_wheel(self) -> tuple[tuple[Link, ...], Floats]:
+        """The links that move, reversed, and the rest of the way as one matrix, for speed."""
+        fixed = self.chain.index("drum") + 1
+        moving, head = (
+            Chain(links) for links in (self.chain.links[:fixed], self.chain.links[fixed:])
+        )
+        corners = head.reversed().points(np.eye(4, 3))
+        return moving.reversed().links[::-1], np.vstack([corners[:3] - corners[3], corners[3]]).T
+
+    def _in_wheel(self, points: Floats, angles: Floats, axes: int) -> list[Floats]:
+        """The first `axes` coordinates of the part's points in the wheel's frame."""
+        moving, head = self._into_wheel
+        xyz = split(points)
+        for link in moving:
+            xyz = link.carry(xyz, angles)
+        x, y, z = xyz
+        return [a * x + b * y + (c * z + d) for a, b, c, d in head[:axes].tolist()]
 
     @cached_property
     def _upright(self) -> float:
@@ -128,14 +143,14 @@ class Setup:
     def under(self, points: Floats, angles: Floats) -> tuple[Floats, Floats, Floats]:
         """The wheel beneath the part's `points` (..., 3) of z = 0 at drum `angles` (...): its
         radius there, and the two shares of its height, from the profile and from the tilt."""
-        local = self._into_wheel.points(points, angles)
-        radius = np.sqrt(local[..., 0] ** 2 + local[..., 1] ** 2)
-        return radius, self.raised(radius), local[..., 2] / -self._upright
+        x, y, z = self._in_wheel(points, angles, 3)
+        radius = np.sqrt(x * x + y * y)
+        return radius, self.raised(radius), z / -self._upright
 
     def radius_under(self, points: Floats, angles: Floats) -> Floats:
         """The first result of `under` alone."""
-        local = self._into_wheel.points(points, angles)
-        return np.asarray(np.sqrt(local[..., 0] ** 2 + local[..., 1] ** 2))
+        x, y = self._in_wheel(points, angles, 2)
+        return np.asarray(np.sqrt(x * x + y * y))
 
     def raised(self, radius: Floats) -> Floats:
         """The profile's height along the drum's axis."""

@@ -16,6 +16,7 @@ from geometry.solve import find_minimum, find_root
 MAX_SLOPE = 0.02
 """Of a dial's reading over the wheel's diameter: forty times what is usual."""
 
+_FEW_POINTS = 400
 _NO_GAIN = 1e-9
 """A setting that changes the error by less than this, in mm, is no better than another."""
 
@@ -93,8 +94,18 @@ class Adjustment:
 def adjustment(setup: Setup, points: Floats, extra: Floats | float = 0.0) -> Adjustment:
     """The least-squares adjustment for a face that is the simulated one plus `extra` (n,).
 
-    The points of contact move as the tilt changes, so the linear correction is repeated.
+    The points of contact move as the tilt changes, so the linear correction is repeated: on a few
+    of the points until it settles, and then on all.
     """
+    extra = np.broadcast_to(extra, len(points))
+    few = np.random.default_rng(0).permutation(len(points))[:_FEW_POINTS]
+    rough = _repeated(setup, points[few], extra[few], 0.0, rounds=15)
+    return rough if len(few) == len(points) else _repeated(setup, points, extra, rough.tilt, 2)
+
+
+def _repeated(
+    setup: Setup, points: Floats, extra: Floats, change: float, rounds: int
+) -> Adjustment:
     limit = MAX_SLOPE * 2 * setup.outer_radius
     probe = 1e-3 * max(abs(setup.tilt_vertical), abs(setup.tilt_horizontal), 0.01)
 
@@ -102,18 +113,18 @@ def adjustment(setup: Setup, points: Floats, extra: Floats | float = 0.0) -> Adj
         tilted = replace(setup, tilt_horizontal=setup.tilt_horizontal + change)
         return deviation(tilted, points) + extra
 
-    change, now, determined = 0.0, face(0.0), True
-    for _ in range(12):
+    now, determined = face(change), True
+    for _ in range(rounds):
         by_tilt = (face(change + probe) - now) / probe
         linear = correct({"infeed": np.full(len(points), -1.0), "tilt": by_tilt}, now)
         if "tilt" in linear.held or np.ptp(by_tilt) * probe < _NO_GAIN / 2:
             determined = bool(change)
             break
         standing = setup.tilt_horizontal + change
-        step = float(np.clip(linear.changes["tilt"], -limit - standing, limit - standing))
-        while abs(step) > probe / 100 and (then := face(change + step)).std() >= now.std():
-            step /= 4
-        if abs(step) <= probe / 100:
+        whole = float(np.clip(linear.changes["tilt"], -limit - standing, limit - standing))
+        tried = ((step, face(change + step)) for step in (whole, whole / 4, whole / 16))
+        step, now = next(((s, then) for s, then in tried if then.std() < now.std()), (0.0, now))
+        change += step
+        if abs(step) < probe:
             break
-        change, now = change + step, then
     return Adjustment(change, float(now.mean()), now - now.mean(), determined)

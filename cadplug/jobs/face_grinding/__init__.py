@@ -3,12 +3,14 @@
 from cadplug.jobs.face_grinding import files
 from cadplug.jobs.face_grinding.bodies import Grinding
 from cadplug.jobs.face_grinding.face import Face
+from cadplug.jobs.face_grinding.fem import mesh_deviation
 from cadplug.jobs.face_grinding.model import FaceGrindingJob
 from cadplug.jobs.face_grinding.part import outline_of
 from cadplug.jobs.face_grinding.setups import heads_of
 from cadplug.jobs.face_grinding.study import Study
 from cadplug.jobs.outcome import Outcome
 from geometry.cycle_time import cycle_seconds
+from geometry.units import UM_PER_MM
 
 __all__ = ["FaceGrindingJob", "run"]
 
@@ -19,6 +21,8 @@ def run(job: FaceGrindingJob) -> Outcome:
     study, grinding = Study(job, faces), Grinding(faces)
     figures = study.figures()
     warnings += study.warnings()
+    if job.fem:
+        figures["mesh_deviation_um"] = mesh_deviation(study) * UM_PER_MM
     if job.gcode:
         figures["cycle_time_s"] = cycle_seconds(files.program(faces[0]))
         warnings += [text for face in faces for text in files.program_warnings(face, job.gcode)]

@@ -13,6 +13,7 @@ import numpy as np
 
 from cadplug.jobs.face_grinding.face import Face
 from cadplug.jobs.outcome import Bodies
+from geometry.arrays import Floats
 from geometry.errors import GeometryError
 from geometry.height_layers import layer_between
 from geometry.progress import track
@@ -22,6 +23,8 @@ from geometry.shapes.colours import TOOL, layer_colour
 from geometry.shapes.contour import Region
 from geometry.shapes.height_field import Height, HeightField
 
+_ANCHORS = (5000, 25_000)
+"""The fewest and the most points through which a broken face is led."""
 _FORM_SHARE = 0.015
 _FINEST = 7.5e-6
 """A face is followed to that share of its peak to valley, or to this many mm if that is more."""
@@ -72,8 +75,24 @@ class Grinding:
         spread = min(face.map.peak_to_valley for face in self.faces)
         faces = (self._height(side, magnify=magnify) for side in (1, 0))
         tolerance = max(_FORM_SHARE * spread, _FINEST) * magnify
-        body = HeightField((first.outline.region,), *faces, tolerance)
+        body = HeightField((first.outline.region,), *faces, tolerance, through=self._anchors())
         return Assembly.single(job.output.named("part") if magnified else "part", body)
+
+    def _anchors(self) -> Floats | None:
+        """The points through which to lead faces that no smooth surface can follow everywhere.
+
+        A spinning part has steps, where a loop of its path just grazes a rim. A held one has an
+        upright flank, if it passes the diamond's nearest point to the wheel's centre.
+        """
+        face = self.faces[0]
+        fine = _ANCHORS[0] <= face.job.map_points <= _ANCHORS[1]
+        points = face.points if fine else face.outline.points(_ANCHORS[0])
+        if face.setup.spin:
+            return points
+        profiles = (face.setup.profile for face in self.faces)
+        if any(p.traced[0] - p.trace.reach[0] < (p.traced[1] - p.traced[0]) / 50 for p in profiles):
+            return np.concatenate([points, face.outline.points(_ANCHORS[1])])
+        return None
 
     def _prism(self, name: str, stock: float) -> Assembly:
         face = self.faces[0]

@@ -10,6 +10,7 @@ from cadplug.jobs.dressing import DressingGcode, dressing_program
 from cadplug.jobs.face_grinding import report
 from cadplug.jobs.face_grinding.bodies import Grinding, wheel
 from cadplug.jobs.face_grinding.face import Face
+from cadplug.jobs.face_grinding.fem import fem_recipes
 from cadplug.jobs.face_grinding.life import Life
 from cadplug.jobs.face_grinding.study import Study
 from geometry.kinematics.budget import Budget
@@ -43,6 +44,7 @@ def recipes(study: Study, grinding: Grinding) -> tuple[Recipes, Recipes]:
         files["wear.csv"] = study.life.table
     if calibration := study.calibration:
         files["calibration.csv"] = lambda: calibration.table
+    (files if study.job.fem else optional).update(fem_recipes(study))
     files["report.html"] = lambda: report.report(study, grinding)
     optional |= {
         "part.glb": part,

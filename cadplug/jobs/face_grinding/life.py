@@ -14,9 +14,10 @@ from cadplug.jobs.face_grinding.process_model import WheelWear
 from cadplug.process.wear import WearHistory, Wearing, WearLaw
 from geometry.arrays import Floats
 from geometry.errors import LimitError
-from geometry.grinding.cut import deviation
+from geometry.grinding.cut import deepest_cut, deviation
 from geometry.grinding.rings import RingPassages, ring_passages
 from geometry.grinding.setup import Setup
+from geometry.kinematics.chain import stack
 from geometry.metrology.form import flatness
 from geometry.progress import track
 from geometry.shapes.report import Figure
@@ -168,7 +169,14 @@ class Life:
             "size_drift_um": size,
             "worn_peak_to_valley_um": spread,
             "worn_flatness_um": flat,
+            "worn_forming_radius_mm": self._forming_radius(),
         }
+
+    def _forming_radius(self) -> float:
+        """Where on the first wheel, once worn, the face gets its last cut, on average."""
+        setup, (points, shares, _) = self.worn(0).setup, self._patches
+        angles = deepest_cut(setup, points).angle
+        return float(shares @ setup.radius_under(stack(*points.T, 0.0), angles))
 
     def warnings(self) -> list[str]:
         counts, errors = self._course[1:]

@@ -15,6 +15,7 @@ from cadplug.jobs.face_grinding.process_model import (
     GrindingProcess,
     WheelWear,
 )
+from cadplug.jobs.fem import Fem
 from cadplug.jobs.model import InputFile, Job, Length, NonNegativeLength, PositiveLength, Section
 from geometry.errors import InputError
 
@@ -175,6 +176,8 @@ class FaceGrindingJob(Job):
     """Measurements to fit the constants to."""
     gcode: DressingGcode | None = None
     """The dressing program."""
+    fem: Fem | None = None
+    """The part's mesh and, with `[process]`, the first wheel's heat as a CalculiX load."""
     map_points: int = Field(default=5000, ge=100, le=2_000_000)
     """About how many points the face's map has."""
     layers: int = Field(default=8, ge=1, le=200)

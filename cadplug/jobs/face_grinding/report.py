@@ -89,7 +89,7 @@ def _face_panels(face: Face) -> Iterator[Panel]:
         curve = _curve(against_width(face), setup.calibrating_width)
         yield Panel(
             "Error against calibrating width",
-            Chart("Calibrating width (mm)", "Flatness (µm)", curve),
+            Chart("Calibrating width (mm)", "Flatness (µm)", curve, log_y=True),
             "At this job's tilts.",
         )
 
