@@ -9,7 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
-from geometry.arrays import Bools, Floats
+from geometry.arrays import Bools, Floats, Ints
 from geometry.distance import ArcChain
 from geometry.formwheel.groove import Groove
 from geometry.formwheel.outline import between
@@ -104,35 +104,41 @@ def grind(groove: Groove, setting: Setting, wheel: ArcChain, allowance: float = 
 
 
 def _along_normals(sweep: Sweep, ground: Ground) -> Floats:
-    """Leftover, measured along the drawing's normal in place of the shortest way.
-
-    In a corner a normal soon runs into the stock of the other face. It is followed only while
-    its own foot is the drawing's nearest point, and the shortest way is the least that counts.
-    """
-    groove, deviation = ground.groove, ground.deviation.copy()
-    left = np.flatnonzero(ground.inside & (deviation > FORMED / 2))
-    if not len(left):
+    """Leftover and gouge, measured along the drawing's normal in place of the shortest way."""
+    deviation = ground.deviation.copy()
+    off = np.flatnonzero((ground.inside & (deviation > FORMED / 2)) | (deviation < -FORMED / 4))
+    if not len(off):
         return deviation
-    points, normals = groove.at(ground.u[left])
-    feet, rays = groove.screw.squared(points, normals)
-    chords = groove.points - feet[:, None]
-    rise, squares = (chords * rays[:, None]).sum(axis=2), (chords**2).sum(axis=2)
-    balls = np.divide(squares, 2 * rise, out=np.full(rise.shape, groove.size), where=rise > 1e-6)
-    shortest = deviation[left]
-    longest = np.maximum(shortest, balls.min(axis=1))
-    # The distance falls convexly along a normal, so the secant closes in from below.
-    reach, before, gap_before = shortest.copy(), np.zeros(len(left)), shortest.copy()
-    active = np.arange(len(left))
+    sense, shortest = np.sign(deviation[off]), abs(deviation[off])
+    points, normals = ground.groove.at(ground.u[off])
+    rays, longest = sense[:, None] * normals, np.maximum(shortest, _own_length(ground, off, sense))
+    reach, before, gap_before = shortest.copy(), np.zeros(len(off)), shortest.copy()
+    active = np.arange(len(off))
     for _ in range(8):
-        gap = sweep.distance(points[active] + reach[active, None] * normals[active])
-        rate = np.clip((gap_before[active] - gap) / (reach - before)[active], 0.05, 1)
+        gap = sense[active] * sweep.distance(points[active] + reach[active, None] * rays[active])
+        rate = np.clip((gap_before[active] - gap) / (reach - before)[active], 0.02, 1)
         before[active], gap_before[active] = reach[active], gap
         reach[active] = np.clip(reach[active] + gap / rate, shortest[active], longest[active])
-        active = active[abs(reach - before)[active] > 1e-5]
+        active = active[abs(reach - before)[active] > 1e-5 + 1e-4 * reach[active]]
         if not len(active):
             break
-    deviation[left] = reach
+    deviation[off] = sense * reach
     return deviation
+
+
+def _own_length(ground: Ground, index: Ints, sense: Floats) -> Floats:
+    """How far a normal counts, out of the part or into it. Near a corner it soon runs along the
+    other face, so it ends where its foot stops being the nearest point, or at the blank."""
+    groove = ground.groove
+    points, normals = groove.screw.squared(*groove.outline.at(ground.u))
+    feet, rays = points[index], sense[:, None] * normals[index]
+    chords = points[:: 1 + len(points) // 1000] - feet[:, None]
+    rise, squares = (chords * rays[:, None]).sum(axis=2), (chords**2).sum(axis=2)
+    balls = np.divide(squares, 2 * rise, out=np.full(rise.shape, groove.size), where=rise > 1e-6)
+    radii = ground.radii[index]
+    climb = groove.side * (rays[:, :2] * feet[:, :2]).sum(axis=1) / radii
+    to_blank = groove.side * (groove.surface_radius - radii) / np.maximum(climb, 1e-9)
+    return np.asarray(np.minimum(balls.min(axis=1), np.where(sense > 0, to_blank, np.inf)))
 
 
 def grind_roughly(groove: Groove, setting: Setting, wheel: ArcChain) -> Ground:
@@ -146,7 +152,7 @@ def grind_roughly(groove: Groove, setting: Setting, wheel: ArcChain) -> Ground:
 def _on_surface(groove: Groove, u: Floats) -> Floats:
     """Without the inside of the fans, which is one point over and over."""
     fan = np.isin(groove.outline.names[groove.outline.face_at(u)], ("edge", "corner"))
-    return u[~fan | (u == groove.span[1])]
+    return np.asarray(u[~fan | (u == groove.span[1])])
 
 
 def _closer(ground: Ground, allowance: float) -> Floats:

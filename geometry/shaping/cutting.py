@@ -19,8 +19,8 @@ from geometry.progress import tell
 
 MAX_STEPS = 10_000
 STEPS_PER_TURN = 48
-NORMAL_NOISE = 5e-5
-"""How well the normals of the made surface are known, in radians."""
+NORMAL_NOISE = 2e-4
+"""In radians: what a machine's own small errors do to the normals of the surface that it makes."""
 _STAND_OFF = 2e-4
 """Points are brought this near to the swept wheel. From there the way to it is still clear, even
 at a sharp edge, and the rest is a straight line."""

@@ -69,7 +69,7 @@ class Cap(Surface):
 
     def meridian(self, shares: Floats, angle: float) -> Floats:
         radii = self.inner + shares * (self.outer - self.inner)
-        return radii[:, None] * np.array([math.cos(angle), math.sin(angle)])
+        return stack(radii * math.cos(angle), radii * math.sin(angle))
 
 
 @dataclass(frozen=True)
@@ -89,7 +89,7 @@ class Band(Surface):
 
     @property
     def limits(self) -> Floats:
-        return np.array([self.length, math.degrees(self.sector)]) / 2
+        return np.array([self.length / 2, math.degrees(self.sector) / 2])
 
     def at(self, places: Floats) -> tuple[Floats, Floats]:
         screw = Chain((Link("turn", "Rz", rate=math.tau), Link("feed", "Tz", rate=self.lead)))

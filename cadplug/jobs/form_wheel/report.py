@@ -40,7 +40,7 @@ def _flanks(shapes: Shapes) -> Panel:
     radii, deviation = shapes.ground.radii[shapes.shown], shapes.deviation * UM_PER_MM
     left, right = shapes.along <= 0, shapes.along >= 0
     series = (
-        Series("Left flank", radii[left], deviation[left]),
-        Series("Right flank", radii[right], deviation[right], "dashed"),
+        Series("First flank", radii[left], deviation[left]),
+        Series("Second flank", radii[right], deviation[right], "dashed"),
     )
     return Panel("Deviation against radius", Chart("Radius (mm)", "Deviation (µm)", series))

@@ -101,7 +101,7 @@ class ShaftPiece(Grooved):
 
     @property
     def extent(self) -> Floats:
-        return np.array([-0.5, 0.5]) * self.length
+        return np.array([-self.length / 2, self.length / 2])
 
     def nominal(self) -> Body:
         return self.body(drawn_section(self.surface, self.extent))

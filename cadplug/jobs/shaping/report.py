@@ -3,7 +3,7 @@
 from cadplug.jobs.budget import budget_panels
 from cadplug.jobs.shaping.files import Shapes
 from geometry.shapes.report import Panel, Report
-from geometry.shapes.table import Table
+from geometry.shapes.table import Column, Table
 
 _MAPPED = 12
 """The report maps so many of the largest errors; `error-effects.csv` has them all."""
@@ -23,7 +23,7 @@ def report(shapes: Shapes) -> Report:
     if study.correction and study.corrected:
         places, deviation = study.corrected
         panels.append(Panel("After the correction", shapes.map_of(deviation, places)))
-    chain = {
+    chain: dict[str, Column] = {
         "link": [link.name for link in links],
         "move": [link.move for link in links],
         "value": [link.value for link in links],

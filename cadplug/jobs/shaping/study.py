@@ -73,7 +73,7 @@ class Study:
         """Places, their deviations, and the cut there."""
         if not self.job.measured:
             return self.places, self.made.deviation, self.made
-        wanted = [Wanted(*axis.rsplit("_", 1)) for axis in self.surface.axes]
+        wanted = [Wanted(name, unit) for name, unit in (a.split("_") for a in self.surface.axes)]
         data = self.job.measured.read([*wanted, Wanted("deviation")], self.job.units, "measured")
         self._warnings += data.warnings
         places = data.stacked()[:, :2]
