@@ -1,58 +1,60 @@
-"""A plate whose top is a measured face."""
-
-from dataclasses import replace
+"""Joins the points of a measured face into a plate."""
 
 import numpy as np
-import shapely
-from scipy.interpolate import RBFInterpolator
+from scipy.spatial import Delaunay
 
-from geometry.arrays import Floats
-from geometry.errors import BuildError
-from geometry.shapes.contour import Contour, Region
-from geometry.shapes.height_field import HeightField
+from geometry.arrays import Floats, Ints
+from geometry.meshing.refine import ahead, twins_of
+from geometry.shapes.terrain import Terrain
 
-_CELLS = 32
-"""A dense cloud is averaged over this many cells each way."""
-_FEW_POINTS = 400
-_FOLLOW = 0.01
-"""How closely the top follows a few points, as a share of their spread."""
-_FINEST = 1e-6
-_SMOOTHING = 1e-7
-"""Keeps two readings at nearly one place from throwing the surface far beyond both."""
+_FINEST_GRID = 4096
+_SLIVER = 0.02
+"""A triangle on the outline that is lower than this share of its base only bridges points that
+were measured along one edge."""
 
 
-def outline_of(plan: Floats) -> Region:
-    """The convex hull of points (n, 2), without corners that hardly show."""
-    hull = shapely.convex_hull(shapely.linestrings(plan))
-    simple = hull.simplify(2e-3 * hull.area / hull.length)
-    return Region(Contour.polyline(shapely.get_coordinates(simple), closed=True))
+def slab(points: Floats, thickness: float, max_points: int) -> Terrain:
+    """A plate whose top passes through `points` (n, 3), with its bottom `thickness` below the
+    zero of height, or lower if the top needs it. Too many points are thinned evenly, keeping the
+    highest and the lowest."""
+    cells = _FINEST_GRID
+    while len(kept := _one_per_cell(points, cells)) > max_points:
+        cells = int(cells * min(0.9, (max_points / len(kept)) ** 0.5))
+    points = points[kept]
+    triangles = _without_slivers(points[:, :2], Delaunay(points[:, :2]).simplices.astype(np.int64))
+    used, renumbered = np.unique(triangles, return_inverse=True)
+    triangles, points = renumbered.reshape(-1, 3), points[used]
+    sides = np.flatnonzero(twins_of(triangles) < 0)
+    following = dict(zip(triangles.ravel()[sides], triangles.ravel()[ahead(sides)], strict=True))
+    outline = [min(following)]
+    for _ in sides[1:]:
+        outline.append(following[outline[-1]])
+    bottom = min(-thickness, float(points[:, 2].min()) - thickness / 2)
+    return Terrain(points, triangles, np.array(outline), bottom)
 
 
-def slab(plan: Floats, heights: Floats, region: Region, thickness: float) -> HeightField:
-    """A body over `region` with a smooth top through `heights` at `plan` (n, 2), and a flat
-    bottom `thickness` below the zero of height, or lower if the top needs it."""
-    size = float(np.ptp(plan, axis=0).max())
-    nodes, values = _averaged(plan, heights, _CELLS * (4 if len(plan) <= _FEW_POINTS else 1))
-    surface = RBFInterpolator(nodes / size, values, smoothing=_SMOOTHING)
-    spread = float(np.ptp(heights))
-
-    def top(x: Floats, y: Floats) -> Floats:
-        return np.asarray(surface(np.column_stack([x, y]) / size))
-
-    bottom = min(-thickness, float(heights.min()) - 2 * spread)
-    body = HeightField((region,), bottom, top, max(_FOLLOW * spread, _FINEST), rough=True)
-    if len(plan) > _FEW_POINTS:
-        return body
-    close = replace(body, rough=False)
-    try:
-        return close if close.faces else body
-    except BuildError:
-        return body
+def _one_per_cell(points: Floats, cells: int) -> Ints:
+    """The first point in each cell of a grid, where the two extremes come first of all."""
+    order = np.r_[points[:, 2].argmax(), points[:, 2].argmin(), np.arange(len(points))]
+    plan = points[order, :2] - points[:, :2].min(axis=0)
+    place = (plan / plan.max() * cells).round() @ [1, cells + 1]
+    kept: Ints = order[np.unique(place, return_index=True)[1]]
+    return kept
 
 
-def _averaged(plan: Floats, heights: Floats, cells: int) -> tuple[Floats, Floats]:
-    """One mean point for each occupied cell of a grid."""
-    steps = (plan - plan.min(axis=0)) / np.ptp(plan, axis=0) * (cells - 1)
-    _, cell = np.unique(steps.round() @ [1, cells], return_inverse=True)
-    x, y, z = (np.bincount(cell, values) / np.bincount(cell) for values in (*plan.T, heights))
-    return np.column_stack([x, y]), z
+def _without_slivers(plan: Floats, triangles: Ints) -> Ints:
+    """Peel slivers off the outline, never so that it touches itself."""
+    twins, corners = twins_of(triangles), triangles.ravel()
+    waiting = np.flatnonzero(twins < 0).tolist()
+    on_outline, keep = set(corners[waiting].tolist()), np.ones(len(triangles), dtype=bool)
+    while waiting:
+        triangle, first = divmod(waiting.pop(), 3)
+        sides = 3 * triangle + (first + np.arange(3)) % 3
+        a, b, apex = corners[sides].tolist()
+        base, reach = plan[b] - plan[a], plan[apex] - plan[a]
+        low = base[0] * reach[1] - base[1] * reach[0] < _SLIVER * (base @ base)
+        if low and apex not in on_outline:
+            keep[triangle] = False
+            on_outline.add(apex)
+            waiting += twins[sides[1:]].tolist()
+    return triangles[keep]

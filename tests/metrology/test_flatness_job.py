@@ -5,7 +5,8 @@ from scipy.spatial.transform import Rotation
 
 from cadplug import CadplugError, load_job, run
 from cadplug.jobs.flatness import DialTrace, FaceDatum, FlatnessJob, MeasuredPoints
-from tests.support import EXAMPLES, command, shared
+from geometry.metrology.slab import slab
+from tests.support import EXAMPLES, command, readers, shared
 
 GRID = np.stack(np.meshgrid(*[np.linspace(-20, 20, 21)] * 2), axis=-1).reshape(-1, 2)
 
@@ -92,12 +93,20 @@ def test_an_inch_job_and_its_map_read_back(judged, tmp_path):
 
 @pytest.mark.parametrize("magnify", [1, 500])
 def test_the_stl_is_closed_and_carries_the_face(judged, tmp_path, magnify):
-    points = face(lambda x, y: 5 + 1e-5 * x * y, GRID[::4])
+    points = face(lambda x, y: 5 + 1e-5 * x * y, GRID[::2])
     judged(points, output={"magnify": magnify}).write(tmp_path, "stl")
     mesh = trimesh.load(tmp_path / "face.stl")
     assert mesh.is_volume
     x, y, z = mesh.vertices[mesh.vertices[:, 2] > mesh.bounds[0, 2] + 0.5].T
-    assert z == pytest.approx(5 + magnify * 1e-5 * x * y, abs=0.02 * magnify * 0.008)
+    assert len(z) == len(points)
+    assert z == pytest.approx(5 + magnify * 1e-5 * x * y, abs=2e-6)
+
+
+def test_a_thinned_scan_keeps_its_extremes():
+    points = np.random.default_rng(0).normal(size=(5000, 3)) * [10, 10, 0.001]
+    top = slab(points, thickness=2, max_points=300).points
+    assert 150 < len(top) <= 300
+    assert np.ptp(top[:, 2]) == np.ptp(points[:, 2])
 
 
 def test_a_stray_point_is_counted_and_named(judged):
@@ -149,3 +158,11 @@ def test_the_plugin_places_the_measured_part():
     solid = machined_part(cq.Workplane(), load_job(EXAMPLES / "flatness.toml")).val()
     assert solid.isValid()
     assert solid.Volume() == pytest.approx(12 * 38**2 * np.sin(np.pi / 12) * 24, rel=1e-3)
+
+
+@pytest.mark.slow
+def test_other_programs_read_the_step(tmp_path):
+    result = run(EXAMPLES / "flatness.toml")
+    result.write(tmp_path, "step")
+    readers.check_in_arris(tmp_path / "face.step", result._shape("face.step"))
+    readers.check_in_freecad(tmp_path / "face.step", result._shape("face.step"), tmp_path)

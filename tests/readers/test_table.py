@@ -70,6 +70,11 @@ def each_row(pattern, rows=ROWS):
         each_row("Point {n} {}", SPACED),
         each_row("P{n};{};", GERMAN),
         each_row('"{}"'),
+        each_row("{} # checked"),
+        "Resolution 0.1 (um)\nUnit 7 M\nProbe 2.0 mm\n" + SPACED,
+        "Z1,X1,Y1\n" + "".join(f"{z},{x},{y}\n" for x, y, z in POINTS),
+        "".join(f"Z: {z} X: {x} Y: {y}\n" for x, y, z in POINTS),
+        ROWS + "\nOperator,Smith,passed\n",
     ],
 )
 def test_one_table_saved_in_many_ways(read, text):
@@ -88,6 +93,7 @@ def test_one_table_saved_in_many_ways(read, text):
         ("no x y z\n[cm] [cm] [nm]\n" + each_row("P{n} {}", SPACED), {}, [10, 10, 1e-6]),
         ("x,y,z\nmm,mm,мкм\n" + ROWS, {}, [1, 1, 1e-3]),
         ("Units: inch\n" + ROWS, {}, 25.4),
+        ("All dimensions in inches\n" + ROWS, {}, 25.4),
         ("x,y,z,unit\n" + each_row("{},inch"), {}, 25.4),
         (each_row("{} µm"), {}, [1, 1, 1e-3]),
         (ROWS, {"default_units": "inch"}, 25.4),
@@ -101,7 +107,7 @@ def test_units(read, text, keys, factors):
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "cp1252", "cp437"])
 def test_microns_in_any_encoding(read, encoding):
     data = read(("Prüfling\nx,y,z (µm)\n" + ROWS).encode(encoding))
-    assert data["z"] == pytest.approx(POINTS[:, 2] / 1000)
+    assert data.stacked() == pytest.approx(POINTS / [1, 1, 1000])
 
 
 def test_other_quantities_labels_and_blanks(read):
@@ -125,6 +131,12 @@ def test_headings_and_columns_beat_the_order(read):
     assert data.taken["x"] == 'column 3 "c", in mm'
 
 
+def test_a_data_frames_column_numbers_are_no_point(read):
+    data = read("0,1,2\n0.5,1.5,2.5\n")
+    assert data.stacked().tolist() == [[0.5, 1.5, 2.5]]
+    assert "columns' numbers" in data.warnings[0]
+
+
 def test_decimal_settles_a_doubtful_mark(read):
     text = "1,250\t2,500\t3,125\n"
     assert read(text, decimal=",").stacked().tolist() == [[1.25, 2.5, 3.125]]
@@ -137,6 +149,7 @@ def test_decimal_settles_a_doubtful_mark(read):
     [
         (each_row("P{n},{}") + "Mean,437.75,2.83,0.01\n", 'line 4, "Mean,437.75,2.83,0.01", was'),
         ("r,angle,z\n" + ROWS, 'took column 1 "r" as x, column 2 "angle" as y'),
+        ("Plate (inch)\n" + ROWS, "column 1 names no unit in a file that mentions inches"),
         ("x,y,z (steps)\n" + ROWS, "no known unit"),
     ],
 )

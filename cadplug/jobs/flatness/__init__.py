@@ -1,6 +1,6 @@
 """Flatness, squareness, run-out and parallelism of a measured face."""
 
-from functools import cache, partial
+from functools import partial
 
 from cadplug.jobs.flatness import files
 from cadplug.jobs.flatness.figures import figures_of, warnings_of
@@ -11,19 +11,23 @@ from geometry.metrology.face import map_of
 
 __all__ = ["DialTrace", "FaceDatum", "FlatnessJob", "MeasuredPoints", "run"]
 
+_MESH_POINTS = 50_000
+_SOLID_POINTS = 1_000
+"""A denser scan is thinned to this, as each point makes two faces of the solid."""
+
 
 def run(job: FlatnessJob) -> Outcome:
     seen = inspect(job)
     face_map = partial(map_of, seen.face.points, seen.face.plane)
-    body = cache(partial(files.body, job, seen))
+    solid = partial(files.body, job, seen, _SOLID_POINTS)
     return Outcome(
         figures_of(seen),
         tuple(warnings_of(seen)),
         {
             "face-map.csv": face_map,
-            "face.stl": body,
+            "face.stl": partial(files.body, job, seen, _MESH_POINTS),
             "report.html": partial(files.report, job, seen),
         },
-        {"face.step": body, "face-map.vtu": face_map},
-        Bodies(part=body),
+        {"face.step": solid, "face-map.vtu": face_map},
+        Bodies(part=solid),
     )

@@ -8,7 +8,6 @@ from cadplug.jobs.flatness.model import FlatnessJob
 from geometry.metrology.face import Circle, frame_of, in_frame, map_of
 from geometry.metrology.planes import Plane
 from geometry.shapes.assembly import Assembly, Part
-from geometry.shapes.contour import Contour, Region
 from geometry.shapes.error_map import ErrorMap
 from geometry.shapes.report import Chart, Panel, Report, Series
 from geometry.shapes.table import Table
@@ -20,9 +19,9 @@ _TOUCHING = 1e-9
 _MAX_CONTACTS = 20
 
 
-def body(job: FlatnessJob, seen: Inspection) -> Assembly:
+def body(job: FlatnessJob, seen: Inspection, max_points: int) -> Assembly:
     """The face on a plate, where it was measured."""
-    from geometry.metrology.slab import outline_of, slab
+    from geometry.metrology.slab import slab
 
     face = seen.face
     plane, thickness = face.plane, _THICKNESS * face.extents[1]
@@ -30,11 +29,12 @@ def body(job: FlatnessJob, seen: Inspection) -> Assembly:
         thickness = thickness_of(face, seen.opposite)
         outward = np.sign(plane.normal @ (plane.point - seen.opposite.plane.point)) or 1
         plane = Plane(plane.point, outward * plane.normal)
-    local = in_frame(face.points, plane)
-    plan, heights = local[:, :2], local[:, 2] * job.output.magnify
-    region = Region(Contour.circle(job.trace.radius)) if job.trace else outline_of(plan)
+    points = in_frame(face.points, plane) * [1, 1, job.output.magnify]
+    if job.trace:
+        # A trace says nothing of the middle, which is put on its plane.
+        points = np.vstack([points, np.zeros(3)])
     name = job.output.named("face")
-    part = Part(name, slab(plan, heights, region, thickness), placement=frame_of(plane))
+    part = Part(name, slab(points, thickness, max_points), placement=frame_of(plane))
     return Assembly(name, (part,))
 
 

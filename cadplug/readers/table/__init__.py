@@ -16,7 +16,7 @@ from cadplug.readers.table import choice
 from cadplug.readers.table.cells import TEXT
 from cadplug.readers.table.choice import Wanted, label
 from cadplug.readers.table.sheet import Sheet, lay_out, quoted
-from cadplug.readers.table.units import UNITS, Unit, stem_and_unit, unit_named
+from cadplug.readers.table.units import UNITS, Unit, mentions_inches, stem_and_unit, unit_named
 from cadplug.readers.table.values import read_values
 from cadplug.readers.text import read_text
 from geometry.arrays import Floats, Ints
@@ -105,7 +105,7 @@ def _choose(
 
 
 def _texts(sheet: Sheet, column: int) -> list[str]:
-    return [row[column].strip() if column < len(row) else "" for row in sheet.cells(sheet.rows)]
+    return [text.strip() for text in sheet.columns(sheet.rows, [column])[0]]
 
 
 def _units_of(
@@ -116,23 +116,34 @@ def _units_of(
     default: str,
 ) -> tuple[dict[int, Unit], list[str]]:
     """The unit that each column is written in, and what to warn of."""
-    sources: dict[int, Unit] = {}
-    doubts = []
+    targets = {column: UNITS[want.unit] for column, want in columns.items() if want.unit}
+    stated = {c: _stated_unit(sheet, c, suffixes[c], target) for c, target in targets.items()}
     bare_length = UNITS[told] if told else sheet.header.length_unit or UNITS[default]
-    for column, want in columns.items():
-        if want.unit is None:
+    sources = {
+        column: stated[column] or (bare_length if target.quantity == "length" else target)
+        for column, target in targets.items()
+    }
+    doubts = []
+    for column in (column for column in sources if not stated[column] and not told):
+        if re.search(r"[(\[].+[)\]]", sheet.header.heading(column)):
+            fault = "names no known unit"
+        elif sources[column].name == "mm" and not sheet.header.length_unit and _hints_inch(sheet):
+            fault = "names no unit in a file that mentions inches"
+        elif sources[column].name == "inch" and UNITS["mm"] in stated.values():
+            fault = "names no unit beside columns in mm"
+        else:
             continue
-        target = UNITS[want.unit]
-        stated = _stated_unit(sheet, column, suffixes[column], target)
-        sources[column] = stated or (bare_length if target.quantity == "length" else target)
-        if not stated and not told and re.search(r"[(\[].+[)\]]", sheet.header.heading(column)):
-            assumed = sources[column].name
-            doubts.append(f"{label(sheet, column)} names no known unit, and was read in {assumed}")
+        doubts.append(f"{label(sheet, column)} {fault}, and was read in {sources[column].name}")
     if told and bare_length not in sources.values():
         lengths = sorted({unit.name for unit in sources.values() if unit.quantity == "length"})
         fault = f"the file says {' and '.join(lengths)}" if lengths else "no length is read"
         raise InputError(f"has no effect, as {fault}; remove this key", key="units", value=told)
     return sources, doubts
+
+
+def _hints_inch(sheet: Sheet) -> bool:
+    units = (stem_and_unit(name, "mm")[1] for name in sheet.header.names)
+    return UNITS["inch"] in units or any(map(mentions_inches, sheet.header.above))
 
 
 def _stated_unit(sheet: Sheet, column: int, suffix: str, target: Unit) -> Unit | None:

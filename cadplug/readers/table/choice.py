@@ -87,6 +87,7 @@ def _named(sheet: Sheet, want: Wanted) -> int | None:
         [words_of(heading.replace("°", " ")) for heading in headings],
         stems,
         [[word for word in stem if word not in _MEASURED | _FILLERS] for stem in stems],
+        [["".join(stem).rstrip("0123456789")] if want.unit else [] for stem in stems],
     )
     for name in (want.name, *want.aliases):
         sought = "".join(words_of(name))
@@ -198,8 +199,6 @@ def _counts(sheet: Sheet, column: int) -> bool:
 
 def _sample(sheet: Sheet, column: int) -> Floats:
     """The first values, good enough to tell what a column is; NaN where one is unreadable."""
-    texts = [
-        row[column] if column < len(row) else "" for row in sheet.cells(sheet.rows[:_SAMPLE_ROWS])
-    ]
+    (texts,) = sheet.columns(sheet.rows[:_SAMPLE_ROWS], [column])
     numbers = [without_unit(bare(text))[0] for text in texts]
     return np.array([parse_number(n, "," if "," in n else ".") for n in numbers], dtype=float)

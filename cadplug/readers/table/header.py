@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from cadplug.readers.table import cells
-from cadplug.readers.table.cells import NUMBER, SPACES
+from cadplug.readers.table.cells import NUMBER, SPACES, TEXT
 from cadplug.readers.table.units import Unit, stated_length_unit, unit_named
 
 _COMMENT_MARK = re.compile(r"^\s*(#+|//|%)\s*")
@@ -33,7 +33,7 @@ class Header:
         return f"{name} ({unit.strip('()[]')})".strip() if unit else name
 
 
-def find_header(above: list[str], separator: str, usual: str) -> Header:
+def find_header(above: list[str], first_row: str, separator: str, usual: str) -> Header:
     """`usual` gives the kinds of cell in a row."""
     worded = [line for line in above[-_TITLE_LINES:] if re.search(r"[^\W_]", line)]
     names: list[str] = []
@@ -48,11 +48,21 @@ def find_header(above: list[str], separator: str, usual: str) -> Header:
             break
         else:
             misfit = misfit or max(choices, key=len)
+    names = names or _inline_names(cells.split(first_row, separator), usual)
     stated = next(filter(None, map(stated_length_unit, reversed(worded))), None)
     width = max(len(usual), len(names))
     names, units = ([*found, *[""] * width][:width] for found in (names, units))
     lines = frozenset(line.strip() for line in above)
     return Header(tuple(names), tuple(units), () if any(names) else tuple(misfit), stated, lines)
+
+
+def _inline_names(row: list[str], usual: str) -> list[str]:
+    """The names in a row such as "X 1.5 Y 2.5 Z 0.1"."""
+    named = [
+        usual[: column + 1].endswith(TEXT + NUMBER) for column in range(min(len(usual), len(row)))
+    ]
+    names = [row[column - 1].strip(" :=") if has else "" for column, has in enumerate(named)]
+    return names if sum(named) > 1 and not any(map(unit_named, names)) else []
 
 
 def _splittings(line: str, separator: str) -> Iterator[list[str]]:
@@ -79,6 +89,8 @@ def _with_units_joined(words: list[str]) -> list[str]:
 def _covers(names: list[str], usual: str, separator: str) -> bool:
     """Whether there is a name over nearly every number."""
     if len(names) <= usual.rfind(NUMBER) or (separator == SPACES and len(names) > len(usual)):
+        return False
+    if any(re.fullmatch(r"[+-]?[\d.,]+", name) for name in names[: usual.rfind(NUMBER) + 1]):
         return False
     unnamed = sum(kind == NUMBER and not name for kind, name in zip(usual, names, strict=False))
     return unnamed <= (usual.count(NUMBER) > 2) or sum(map(bool, names)) >= 3

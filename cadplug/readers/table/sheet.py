@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -18,6 +19,7 @@ MAX_LINES = 5_000_000
 MAX_LINE_LENGTH = 20_000
 
 _DECLARED = re.compile(r'\s*"?sep=(\\t|[^\w\n"])"?[,; \t]*$', re.IGNORECASE | re.MULTILINE)
+_REMARK = re.compile(r'(?<=\d) +# [^\n,;\t"]*$', re.MULTILINE)
 _OPEN_QUOTE = re.compile(r'(?:^|[,;\t])"[^"]*$')
 _TOTALS = re.compile(
     r"(grand )?totals?|sum|summe|gesamt|mean|average|avg|mittelwert|median|range|count|"
@@ -29,18 +31,31 @@ _TOTALS = re.compile(
 class Sheet:
     """A file's `lines`, of which those numbered `rows`, from 0, are data.
 
-    `kinds` says what a usual row has in each cell.
+    `kinds` says what a usual row has in each cell, and `even` whether every row has that many.
     """
 
     lines: list[str]
     rows: Ints
     separator: str
     kinds: str
+    even: bool
     header: Header
     warnings: tuple[str, ...]
 
     def cells(self, rows: Ints) -> list[list[str]]:
         return [cells.split(self.lines[row], self.separator) for row in rows.tolist()]
+
+    def columns(self, rows: Ints, wanted: Iterable[int]) -> list[list[str]]:
+        """The cells of each wanted column; empty where a row is too short."""
+        width = len(self.kinds)
+        if self.even and self.separator != SPACES:
+            # One split of all the rows is several times faster than one of each.
+            text = self.separator.join([self.lines[row] for row in rows.tolist()])
+            flat = text.split(self.separator)
+            if len(flat) == width * len(rows) and '"' not in text:
+                return [flat[c::width] if c < width else [""] * len(rows) for c in wanted]
+        block = self.cells(rows)
+        return [[row[c] if c < len(row) else "" for row in block] for c in wanted]
 
 
 def quoted(text: str) -> str:
@@ -61,28 +76,49 @@ def lay_out(text: str, decimal_comma: bool = False) -> Sheet:
     filled = {kind for kind in kinds_by_shape.values() if kind.strip(EMPTY)}
     rows = [row for row, kind in enumerate(kinds) if kind in filled]
 
-    def is_data(row: int, below: bool) -> bool:
-        if len(usual) > 1 and lines[row].strip(f"{separator} ") == count:
-            return False
-        return _resembles(lines[row], kinds[row], usual, separator, below)
-
     whole = {kind for kind in filled if _numbers_in_place(kind, usual) == usual.count(NUMBER)}
     whole = {kind for kind in whole if _fits(kind, usual)}
-    count = str(sum(n for shape, n in counts.items() if kinds_by_shape[shape] in whole))
-    first = next(place for place, row in enumerate(rows) if kinds[row] in whole)
-    while first and is_data(rows[first - 1], below=False):
-        first -= 1
-    last = next(p for p in reversed(range(len(rows))) if p == first or is_data(rows[p], below=True))
-    header = find_header(lines[: rows[first]], separator, usual)
+    first, last = _ends(lines, kinds, rows, whole, usual, separator)
+    skipped = []
+    if first < last and _numbers_columns(lines[rows[first]], lines[rows[first + 1]], separator):
+        skipped.append(f"{_cited(lines, rows[first])}, was taken for the columns' numbers")
+        first += 1
+    header = find_header(lines[: rows[first]], lines[rows[first]], separator, usual)
     body = []
     for row in rows[first : last + 1]:
         if kinds[row] in whole:
             body.append(row)
         elif lines[row].strip() not in header.above:
-            _check_row(lines[row], row, kinds[row], usual)
+            _check_row(lines, row, kinds[row], usual)
             body.append(row)
-    footer = [row for row in rows[last + 1 :] if "0" in shapes[row]]
-    return Sheet(lines, np.array(body), separator, usual, header, _passed_over(lines, footer))
+    if footer := [row for row in rows[last + 1 :] if "0" in shapes[row]]:
+        more = f", and {len(footer) - 1} more after it" if footer[1:] else ""
+        skipped.append(f"{_cited(lines, footer[0])}, was left out as a footer{more}")
+    even = all(len(kind) == len(usual) for kind in {kinds[row] for row in body})
+    return Sheet(lines, np.array(body), separator, usual, even, header, tuple(skipped))
+
+
+def _ends(
+    lines: list[str], kinds: list[str], rows: list[int], whole: set[str], usual: str, separator: str
+) -> tuple[int, int]:
+    """The places in `rows` of the first and the last line of data. `whole` holds the kinds of the
+    lines that have every number."""
+    count = str(sum(map(whole.__contains__, kinds)))
+
+    def is_data(row: int, below: bool) -> bool:
+        if len(usual) > 1 and lines[row].strip(f"{separator} ") == count:
+            return False
+        if below and NUMBER not in kinds[row] and not kinds[row - 1].strip(EMPTY):
+            return False
+        return _resembles(lines[row], kinds[row], usual, separator, below)
+
+    first = next(place for place, row in enumerate(rows) if kinds[row] in whole)
+    while first and is_data(rows[first - 1], below=False):
+        first -= 1
+    last = len(rows) - 1
+    while last > first and not is_data(rows[last], below=True):
+        last -= 1
+    return first, last
 
 
 def _lines_of(text: str) -> tuple[list[str], str | None]:
@@ -94,7 +130,7 @@ def _lines_of(text: str) -> tuple[list[str], str | None]:
     if declared := _DECLARED.match(text):
         separator = declared[1].replace("\\t", "\t")
         text = "\n" * declared[0].count("\n") + text[declared.end() :]
-    lines = text.split("\n")
+    lines = (_REMARK.sub("", text) if " # " in text else text).split("\n")
     if len(longest := max(lines, key=len)) > MAX_LINE_LENGTH:
         raise LimitError(
             f"line {lines.index(longest) + 1} has {len(longest):,} characters, and the limit is "
@@ -163,7 +199,7 @@ def _resembles(line: str, kinds: str, usual: str, separator: str, below: bool) -
     return 2 * max(in_place, kinds.count(NUMBER) - kinds.count(TEXT)) >= wanted
 
 
-def _check_row(line: str, row: int, kinds: str, usual: str) -> None:
+def _check_row(lines: list[str], row: int, kinds: str, usual: str) -> None:
     if _fits(kinds, usual):
         return
     found, expected = (len(k.rstrip(EMPTY)) for k in (kinds, usual))
@@ -174,12 +210,15 @@ def _check_row(line: str, row: int, kinds: str, usual: str) -> None:
             f"has {found} value{'s' * (found != 1)} where the other rows have {expected}; look "
             "for a missing value or a stray separator, or start the line with # to leave it out"
         )
-    raise InputError(f"line {row + 1}, {quoted(line)}, {fault}")
+    raise InputError(f"{_cited(lines, row)}, {fault}")
 
 
-def _passed_over(lines: list[str], footer: list[int]) -> tuple[str, ...]:
-    if not footer:
-        return ()
-    more = f", and {len(footer) - 1} more after it" if footer[1:] else ""
-    line = f"line {footer[0] + 1}, {quoted(lines[footer[0]])}"
-    return (f"{line}, was left out as a footer{more}",)
+def _numbers_columns(line: str, next_line: str, separator: str) -> bool:
+    """Whether the line is the "0,1,2" that a data frame without names writes above its rows."""
+    found = [cell for cell in cells.split(line, separator) if cell]
+    counting = len(found) > 2 and found == [str(number) for number in range(len(found))]
+    return counting and next_line.count(".") >= len(found)
+
+
+def _cited(lines: list[str], row: int) -> str:
+    return f"line {row + 1}, {quoted(lines[row])}"

@@ -56,7 +56,8 @@ _SPELLINGS = {
 UNITS = {word: unit for unit, more in _SPELLINGS.items() for word in (unit.name, *more.split())}
 
 _WORD = re.compile(r'(?:[^\W_]|[°%"\ufffd?])+')
-_STATED = re.compile(r"\b(?:units?|einheit(?:en)?|unités?|(?:values|dimensions|coordinates) in)\b")
+_STATED = re.compile(r"\b(?:units?|\w*einheit\w*|unités?|(?:values|dimensions|coordinates) in)\b")
+_LINKS = {"in", "of", "length", "are", "is"}
 
 
 def words_of(heading: str) -> list[str]:
@@ -86,11 +87,14 @@ def stem_and_unit(heading: str, wanted: str | None) -> tuple[list[str], Unit | N
 
 
 def stated_length_unit(line: str) -> Unit | None:
-    """The unit in a title line such as "Units: inch", "Plate 7 (inch)" or just "INCH"."""
+    """The unit in a title line such as "Units: inch", "Dimensions in mm" or just "INCH"."""
     stated = _STATED.search(line.casefold())
-    words = words_of(line[stated.end() :]) if stated else []
-    places = [*(word for word in words if word != "in"), *words[-1:], line.replace('"', "")]
-    for place in [*places, *re.findall(r"[(\[](\w{2,})[)\]]", line)]:
-        if (unit := unit_named(place)) and unit.quantity == "length":
-            return unit
-    return None
+    words = words_of((line[stated.end() :] if stated else line).replace('"', ""))
+    if stated:
+        words = ([word for word in words if word not in _LINKS] or words[-1:])[:1]
+    unit = UNITS.get("_".join(words))
+    return unit if unit and unit.quantity == "length" and (stated or len(words[0]) > 1) else None
+
+
+def mentions_inches(line: str) -> bool:
+    return bool({"inch", "inches", "zoll"} & set(words_of(line))) or "(in)" in line.casefold()

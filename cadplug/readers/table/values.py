@@ -82,9 +82,9 @@ def read_values(
     units: dict[int, str] = {}
     for start in track(range(0, len(sheet.rows), _ROWS_AT_ONCE), "Reading rows"):
         rows = sheet.rows[start : start + _ROWS_AT_ONCE]
-        block = sheet.cells(rows)
-        for column, want in columns.items():
-            texts = [row[column] if column < len(row) else "" for row in block]
+        for (column, want), texts in zip(
+            columns.items(), sheet.columns(rows, columns), strict=True
+        ):
             plain = None if units.get(column) else marks.read_plain(texts)
             if plain is None:
                 plain = _cell_by_cell(sheet, column, want, rows, texts, marks, units)
