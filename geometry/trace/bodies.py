@@ -55,15 +55,14 @@ def sector(gear: InvoluteGear, cut: Cut, spaces: int, inner_radius: float = 0.0)
 
 
 def waste(gear: InvoluteGear, cut: Cut) -> Prism | None:
-    """What the passes take from the first space, carried on a module past the tip circle, so that
-    it shares no face with a blank of that size."""
+    """What the passes take from the first space, carried on radially far past the tip circle, so
+    that it shares no face with a blank of that size, and opens the space in a larger one."""
     surface = surface_of(cut)
     if not surface:
         return None
-    scale = 1 + gear.module / gear.tip_radius
     start, end = surface[0].start, surface[-1].end
-    beyond = [Edge(end, end * scale), _about_axis(start * scale, end * scale).reversed()]
-    loop = [*surface, *beyond, Edge(start * scale, start)]
+    beyond = [Edge(end, 2 * end), _about_axis(2 * start, 2 * end).reversed()]
+    loop = [*surface, *beyond, Edge(2 * start, start)]
     return Prism((Region(contour_of(loop)),), 0.0, gear.width)
 
 

@@ -25,6 +25,8 @@ _SAMPLES = np.linspace(0, 1, 33)
 _PASSES_AT_ONCE = 4000
 _OVERSHOOTS = (1.0, 0.6, 0.3, 0.1, 0.0)
 """Shares of the wanted overshoot of a rolled pass, tried in turn."""
+_PART_ROLLS = (0.8, 0.5, 0.0)
+"""Shares of the full roll, tried in turn where there is no room for the side to be tangent."""
 _LEANS = np.radians([0, 3, 6, 10, 15, 22, 30])
 """How far a rolled tool is leant over to get into an undercut, tried in turn."""
 
@@ -51,6 +53,12 @@ class Wall:
     def normals(self, t: Floats) -> Points:
         """Unit, into the space."""
         return _complex(self.curve.normals(t.ravel())).reshape(t.shape) * self.turn
+
+    def curvature_radius(self, t: Floats) -> Floats:
+        """Of an involute; 0 for any other wall."""
+        if isinstance(self.curve, Involute):
+            return self.curve.base_radius * self.curve.rolls(t)
+        return np.zeros(len(t))
 
 
 def _complex(points: Floats) -> Points:
@@ -183,9 +191,8 @@ class Reach:
         roll = np.angle(-1j * outward / normals)
         heel = points * np.exp(1j * roll) - side.end
         overshoot = np.minimum(overshoot, side.length / 2)
-        return self._first_clear(
-            [Passes(heel - outward * overshoot * k, roll) for k in _OVERSHOOTS]
-        )
+        tangents = [Passes(heel - outward * overshoot * k, roll) for k in _OVERSHOOTS]
+        return self._first_clear(tangents + [self.touching(wall, t, k * roll) for k in _PART_ROLLS])
 
     def _first_clear(self, choices: list[Passes]) -> tuple[Passes, Bools]:
         first = choices[0]
@@ -222,9 +229,3 @@ def _climb(
     size = float(abs(np.diff(points)).max()) * len(_SAMPLES)
     tops = -find_minimum(lowered, low, high, GRAZE / max(size, 1.0))[1]
     np.maximum.at(best, rows, np.maximum(tops, values[line, peak]))
-
-
-def curvature_radius(wall: Wall, t: Floats) -> Floats:
-    """Of an involute; 0 for any other wall."""
-    curve = wall.curve
-    return curve.base_radius * curve.rolls(t) if isinstance(curve, Involute) else np.zeros(len(t))

@@ -2,13 +2,16 @@
 
 from functools import cache
 
+from cadplug.jobs.fem import mesh_files, mesher
+from cadplug.jobs.gear_trace.mesh import Meshing
 from cadplug.jobs.gear_trace.model import GearTraceJob, TraceGcode, TracePasses, TraceTool
 from cadplug.jobs.gear_trace.program import program_of
 from cadplug.jobs.gear_trace.report import report_of
 from cadplug.jobs.gear_trace.shapes import Shapes
 from cadplug.jobs.gear_trace.study import figures_of, study_of, warnings_of
-from cadplug.jobs.outcome import Bodies, Outcome
+from cadplug.jobs.outcome import Bodies, Outcome, Recipes
 from geometry.cycle_time import cycle_seconds
+from geometry.units import UM_PER_MM
 
 __all__ = ["GearTraceJob", "TraceGcode", "TracePasses", "TraceTool", "run"]
 
@@ -24,7 +27,16 @@ def run(job: GearTraceJob) -> Outcome:
     program = cache(lambda: program_of(study, job.gcode or TraceGcode()))
     if job.gcode:
         figures["cycle_time_s"] = cycle_seconds(program())
-    files = {
+    meshing = Meshing(study)
+    if job.fem:
+        figures["mesh_deviation_um"] = meshing.deviation * UM_PER_MM
+        warnings += meshing.notes
+    meshes = mesh_files(mesher(meshing.plan, job.fem))
+    optional: Recipes = {
+        **({} if job.gcode else {"cut.nc": program}),
+        **({} if job.fem else meshes),
+    }
+    files: Recipes = {
         "passes.csv": shapes.table,
         "space.dxf": shapes.drawing,
         "layers.step": shapes.sequence,
@@ -34,6 +46,7 @@ def run(job: GearTraceJob) -> Outcome:
         "cut.stl": shapes.machined,
         "gear.step": shapes.nominal,
         **({"cut.nc": program} if job.gcode else {}),
+        **(meshes if job.fem else {}),
         "report.html": lambda: report_of(shapes),
     }
     bodies = Bodies(
@@ -44,4 +57,4 @@ def run(job: GearTraceJob) -> Outcome:
         stock=shapes.stock,
         waste=shapes.waste,
     )
-    return Outcome(figures, warnings, files, {} if job.gcode else {"cut.nc": program}, bodies)
+    return Outcome(figures, warnings, files, optional, bodies)

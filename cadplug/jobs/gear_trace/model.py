@@ -6,7 +6,7 @@ from pydantic import Field, model_validator
 
 from cadplug.jobs.dxf_input import DxfKeys
 from cadplug.jobs.gcode import Gcode
-from cadplug.jobs.gear import Gear
+from cadplug.jobs.gear import Gear, GearFem
 from cadplug.jobs.model import (
     Feed,
     InputFile,
@@ -120,3 +120,5 @@ class GearTraceJob(Job):
     """How the passes are chosen."""
     gcode: TraceGcode | None = None
     """Given, even empty, it adds `cut.nc`, the program for the whole gear."""
+    fem: GearFem | None = None
+    """Given, even empty, it adds a mesh of the gear as cut, with its finest cusps smoothed."""

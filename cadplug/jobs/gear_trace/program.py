@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from cadplug.jobs.gear_trace.model import TraceGcode
-from cadplug.jobs.gear_trace.setup import rounded_down
 from cadplug.jobs.gear_trace.study import Study
 from geometry.errors import GeometryError, InputError
+from geometry.rounding import rounded_up
 from geometry.shapes.tool_path import Cut, Note, Program, Rapid, Repeat, ToolPath
 from geometry.units import MM_PER_INCH
 
@@ -101,6 +101,6 @@ def _lead_in(study: Study, keys: TraceGcode) -> float:
         raise GeometryError(
             f"the cutter's arbor would be in the gear, as the cut is {depth:.4g} mm deep",
             key="gcode.cutter_diameter",
-            nearest=rounded_down(2.01 * depth),
+            nearest=rounded_up(2 * depth),
         )
     return math.sqrt(depth * (keys.cutter_diameter - depth))

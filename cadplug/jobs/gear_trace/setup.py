@@ -10,13 +10,11 @@ from cadplug.jobs.gear import gear_geometry
 from cadplug.jobs.gear_trace.model import GearTraceJob, TraceTool
 from geometry.errors import CadplugError, GeometryError, InputError
 from geometry.gear.profile import InvoluteGear
+from geometry.rounding import rounded_down, rounded_up
 from geometry.trace import tools
 from geometry.trace.cutter import Cutter
 from geometry.trace.reach import Reach
 from geometry.units import MM_PER_INCH
-
-_THINNEST = 1e-3
-"""Of the module: the narrowest parallel tool."""
 
 
 @dataclass(frozen=True)
@@ -58,10 +56,9 @@ def set_up(job: GearTraceJob) -> Setup:
     return Setup(reach, width, label, tuple(warnings))
 
 
-def rounded_down(value: float) -> float:
-    """To four digits, so that the value that a message offers works as it is printed."""
-    digit = 10.0 ** (math.floor(math.log10(value)) - 3)
-    return math.floor(value / digit * (1 - 1e-5)) * digit
+def _thinnest(gear: InvoluteGear) -> float:
+    """The narrowest parallel tool, which is far below any that is made."""
+    return max(gear.module / 200, 1e-3)
 
 
 def _mid_flank(gear: InvoluteGear) -> float:
@@ -94,7 +91,7 @@ def _width(tool: TraceTool, gear: InvoluteGear, allowance: float, room: float) -
     given = getattr(tool, key)
     if given is None:
         width = _chord(gear, gear.root_radius, allowance)
-        if gear.root != "radial" or width < _THINNEST * gear.module:
+        if gear.root != "radial" or width < _thinnest(gear):
             why = "a generated root" if gear.root != "radial" else "this allowance"
             reason = f"this key is missing, and has no default with {why}; the space is {hint}"
             raise InputError(reason, key="tool.width")
@@ -107,8 +104,8 @@ def _width(tool: TraceTool, gear: InvoluteGear, allowance: float, room: float) -
             key=f"tool.{key}",
             nearest=rounded_down(room * per_width),
         )
-    if width + gear.module * math.tan(math.radians(tool.half_angle or 0)) < _THINNEST * gear.module:
-        nearest = rounded_down(1.01 * _THINNEST * gear.module * per_width)
+    if width + gear.module * math.tan(math.radians(tool.half_angle or 0)) < _thinnest(gear):
+        nearest = rounded_up(_thinnest(gear) * per_width)
         raise GeometryError("the tool is too thin to cut", key=f"tool.{key}", nearest=nearest)
     return float(width)
 
@@ -125,7 +122,7 @@ def _straight_sided(tool: TraceTool, width: float, gear: InvoluteGear) -> Cutter
         raise GeometryError(
             "the two corners do not fit on the tool's tip",
             key="tool.corner_radius",
-            nearest=rounded_down(most) if most else 0.0,
+            nearest=rounded_down(most),
         )
     return tools.straight_sided(width, half_angle, tool.radius or tool.corner_radius, _shank(gear))
 

@@ -8,16 +8,18 @@ from functools import cached_property
 import numpy as np
 
 from cadplug.jobs.gear_trace.model import GearTraceJob
-from cadplug.jobs.gear_trace.setup import Setup, rounded_down, set_up
+from cadplug.jobs.gear_trace.setup import Setup, set_up
 from geometry.errors import GeometryError, LimitError
 from geometry.gear.profile import InvoluteGear
+from geometry.rounding import last_that_works
 from geometry.shapes.report import Figure
 from geometry.trace.cutter import Cutter
 from geometry.trace.edges import SLIVER
 from geometry.trace.measuring import Measures, measure
-from geometry.trace.planning import Tolerances, to_tolerance
+from geometry.trace.planning import to_tolerance
 from geometry.trace.simulation import MAX_PASSES, Cut, Passes, simulate
 from geometry.trace.steps import in_steps
+from geometry.trace.tracks import Tolerances
 from geometry.units import UM_PER_MM
 
 
@@ -96,13 +98,11 @@ def _check_stages(cut: Cut, max_area: float) -> None:
         return float(np.maximum(np.ceil(cut.areas / (0.999 * area)), 1).sum())
 
     if count(max_area) > MAX_PASSES:
-        least = max(max_area, float(cut.areas.sum()) / MAX_PASSES)
-        while count(rounded_down(least)) > max(MAX_PASSES, len(cut.areas)):
-            least *= 1.02
+        heaviest = 2 * float(cut.areas.max())
         raise LimitError(
             f"needs about {count(max_area):,.6g} passes, and the limit is {MAX_PASSES:,}",
             key="passes.max_layer_area",
-            nearest=rounded_down(least),
+            nearest=last_that_works(lambda area: count(area) <= MAX_PASSES, heaviest, max_area),
         )
 
 
@@ -156,7 +156,8 @@ def _flank_warnings(study: Study) -> Iterator[str]:
 
 def _root_warnings(study: Study) -> Iterator[str]:
     measures, keys, gear = study.measures, study.job.passes, study.gear
-    if measures.rib > max(study.limit, keys.floor_tolerance or 0) or measures.loose_area:
+    # A plan's small ridges are the root's leftover, which is judged below.
+    if measures.rib > max(study.limit, 0 if keys.steps else gear.module) or measures.loose_area:
         left = f"A rib {measures.rib:.3g} mm high stands"
         if measures.loose_area:
             left = f"{measures.loose_area:.3g} mm² is cut loose"
