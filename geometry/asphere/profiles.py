@@ -140,8 +140,9 @@ class ImplicitAsphere(Profile):
 
     def at(self, radius: ArrayLike) -> Sag:
         wanted = np.square(radius, dtype=float)
-        start = np.full(wanted.shape, self.heights[0])
-        height = find_root(lambda z: self.square(z) - wanted, start, self.heights[1], 1e-15)
+        rungs = np.linspace(*self.heights, 4097)
+        above = np.clip(np.searchsorted(self.square(rungs), wanted), 1, len(rungs) - 1)
+        height = find_root(lambda z: self.square(z) - wanted, rungs[above - 1], rungs[above])
         reached = (wanted >= self.square(self.heights[0])) & (wanted < self.edge**2)
         height = np.where(reached, height, np.nan)
         growth = self.square.deriv()(height)

@@ -24,7 +24,7 @@ def _shell(vertices: Floats, faces: tuple[Face, ...], tolerance: float) -> Mesh:
     counts = {edge: _chords(edge, tolerance / 2) for edge in edges_of(faces)}
     filled: dict[Face, Ints | None] = {}
     stale = set(faces)
-    for _ in range(9):
+    for _ in range(14):
         check_facet_count(2 * sum(counts.values()))
         filled |= {face: _filled(face, counts, tolerance) for face in stale}
         failed = [face for face in stale if filled[face] is None]

@@ -114,7 +114,7 @@ class Arrangement:
                 curves[int(waiting[k])] = Curve(poles[:, k], knots, _DEGREE)
             waiting = waiting[~(errors <= _EDGE_FIT)]
         if len(waiting):
-            raise BuildError("an edge of the cut is not smooth")
+            raise BuildError("a cutter runs so nearly along the bore that its cut cannot be built")
         return [curves[index] for index in range(len(creases))]
 
 

@@ -142,16 +142,21 @@ class AsphereStudy:
     @cached_property
     def tilt(self) -> methods.Tilt:
         method, limit = self.job.method, self.job.machine.max_slope
-        excess = 0.0 if limit is None else math.degrees(self.optic.zone.steepest) - limit
         pivot = None if method.pivot == "best" else self.sign * method.pivot
         if method.angle is not None:
-            angle = math.radians(method.angle)
-        elif excess > 0:
-            # The refit moves the slope a little.
-            angle = math.radians(rounded_up(excess + 0.001))
-        else:
+            return methods.tilted(self.optic, math.radians(method.angle), pivot)
+        if limit is None or self.optic.zone.steepest <= math.radians(limit):
             angle = min(DEFAULT_TILT, methods.tilt_room(self.optic) / 2)
-        return methods.tilted(self.optic, angle, pivot)
+            return methods.tilted(self.optic, angle, pivot)
+        angle, zone = 0.0, self.optic.zone
+        # The refit moves the slope a little, so the first angle may fall short.
+        for _ in range(5):
+            angle = math.radians(rounded_up(math.degrees(angle + zone.steepest) - limit + 0.001))
+            tilt = methods.tilted(self.optic, angle, pivot)
+            zone = tilt.turning.zone
+            if zone.steepest <= math.radians(limit):
+                break
+        return tilt
 
     def _check_nose(self) -> None:
         own, radius = self.own, self.job.tool.nose_radius

@@ -59,23 +59,27 @@ def head_of(job: FaceSlotsJob, ring: SlottedRing) -> Head:
             "the head is too small for the ring: its cutters could not keep up with the part and "
             "stay in the metal from the inner diameter to the outer; use a larger head",
             key="tool.radius",
-            nearest=least_head_radius(ring, head, 1e4),
+            nearest=least_head_radius(ring, head, tool.layout, 1e4),
         )
     return head
 
 
-def least_head_radius(ring: SlottedRing, head: Head, ample: float) -> float | None:
-    return last_that_works(lambda r: _spans_ring(ring, replace(head, radius=r)), ample, ring.depth)
+def least_head_radius(ring: SlottedRing, head: Head, layout: Layout, ample: float) -> float | None:
+    def works(radius: float) -> bool:
+        trial = replace(head, radius=radius)
+        return _spans_ring(ring, trial) and cut_with(ring, trial, layout) is not None
+
+    return last_that_works(works, ample, ring.depth)
 
 
 def _spans_ring(ring: SlottedRing, head: Head) -> bool:
     """Whether the head can be skewed to the slot, and its last cutter goes right through it."""
     if head.radius < max(2 * ring.depth, 1.25 * ring.mean_radius / ring.slots):
         return False
-    last = cut_with(ring, replace(head, cutters=1), "planar")
-    if last is None or floor_rise(last) > 0.99 * ring.depth:
+    cut = cut_with(ring, head, "planar")
+    if cut is None or floor_rise(cut) > 0.99 * ring.depth:
         return False
-    widest = abs(last.off_axis(last.cutters, SIDES * ring.half_widths(ring.depth))).max()
+    widest = abs(cut.off_axis(cut.cutters[-1], SIDES * ring.half_widths(ring.depth))).max()
     return bool(widest < ring.inner_radius)
 
 

@@ -177,6 +177,8 @@ class SlotStudy:
             cut = copying.cut_with(self.ring, head, self.job.tool.layout, self.tilt)
             return cut is not None and walls.far_side_clearance(cut) > 0
 
-        smallest = setup.least_head_radius(self.ring, self.head, self.head.radius)
+        smallest = setup.least_head_radius(
+            self.ring, self.head, self.job.tool.layout, self.head.radius
+        )
         radius = smallest and last_that_works(clears, smallest, self.head.radius)
         return f"A head of radius {radius:g} mm clears it." if radius else "The bore is too small."

@@ -1,0 +1,179 @@
+import csv
+import math
+import re
+
+import numpy as np
+import pytest
+
+import cadplug
+from tests.slots import swept
+from tests.support import EXAMPLES, shared
+
+
+def job_with(**changes):
+    dotted = {key.replace("__", "."): value for key, value in changes.items()}
+    return cadplug.load_job(EXAMPLES / "face-slots.toml", dotted)
+
+
+def figures(**changes):
+    return cadplug.run(job_with(**changes)).figures
+
+
+def test_the_reference_job():
+    found = cadplug.run(shared("jobs/face-slots.toml")).figures
+    assert found["setting_angle_deg"] == pytest.approx(1.07436, abs=5e-6)
+    assert found["last_cutter_outer_y_mm"] == pytest.approx(0.00379, abs=5e-6)
+    assert found["last_cutter_inner_y_mm"] == pytest.approx(0.00372, abs=5e-6)
+    assert (found["copies"], found["max_gouge_um"]) == (True, 0)
+    assert found["floor_rise_mm"] == pytest.approx(50 - math.sqrt(50**2 - 3**2), rel=0.04)
+    assert found["least_land_mm"] == pytest.approx(84 * math.pi / 48 - 2.75, abs=0.02)
+
+
+@pytest.mark.parametrize(
+    ("layout", "first", "angle", "digits"),
+    [
+        ("exact", (-0.05892, 0.06794), 2.102, 3),
+        ("helix", (-0.05948, 0.06738), 2.084, 3),
+        ("planar", (-1.04115, -0.91441), 30.845, 3),
+        ("eccentric", None, 56.66, 2),
+        ("inclined", None, 25.79, 2),
+    ],
+)
+def test_the_computed_table(layout, first, angle, digits):
+    result = cadplug.run(job_with(tool__layout=layout))
+    found, table = result.figures, result.table("cutters.csv")
+    assert round(found["least_side_angle_deg"], digits) == angle
+    assert found["layout_least_side_angle_deg"][layout] == found["least_side_angle_deg"]
+    if first:
+        y = [
+            table[f"{e}_offset_mm"][0] + found[f"last_cutter_{e}_y_mm"] for e in ("outer", "inner")
+        ]
+        assert y == pytest.approx(first, abs=5e-6)
+
+
+@pytest.mark.parametrize("seed", range(16))
+def test_the_verdict_agrees_with_a_simulated_cut(seed):
+    random = np.random.default_rng(seed)
+    inner = random.uniform(70, 110)
+    design = {
+        "part__inner_diameter": inner,
+        "part__outer_diameter": inner + random.uniform(6, 12),
+        "part__slots": int(random.integers(24, 40)),
+        "slot__depth": random.uniform(1, 1.6),
+        "slot__floor_width": random.uniform(0, 1.5),
+        "tool__radius": random.uniform(60, 90),
+        "tool__cutters": int(random.integers(2, 7)),
+        "tool__span": random.uniform(20, 35),
+        "tool__layout": ["exact", "helix", "planar", "inclined"][seed % 4],
+        "tool__direction": ["outward", "inward"][seed // 4 % 2],
+    }
+    margin = random.uniform(0.051, 1) * (1 if seed < 8 else -1)
+    angle = figures(**design)["least_side_angle_deg"] + margin
+    job = job_with(**design, slot__left_angle=angle, slot__right_angle=angle)
+    found = cadplug.run(job).figures
+    gouge = 1e3 * swept.gouge(job, math.radians(found["best_tilt_deg"]))
+    assert found["copy_condition_met"] == found["copies"] == (margin > 0)
+    assert (gouge < 0.05) == (margin > 0)
+    assert found["max_gouge_um"] == pytest.approx(gouge, rel=0.03, abs=0.05)
+
+
+def test_a_gouge_that_the_tips_do_not_show_is_no_copy():
+    design = {"part__outer_diameter": 104, "part__inner_diameter": 76, "part__slots": 12}
+    angle = figures(**design)["least_side_angle_deg"] + 0.06
+    job = job_with(**design, slot__left_angle=angle, slot__right_angle=angle)
+    result = cadplug.run(job)
+    assert 1e3 * swept.gouge(job) > 1
+    assert result.figures["copy_condition_met"] and not result.figures["copies"]
+    assert "true sweep" in result.warnings[0]
+
+
+def test_every_remedy_copies():
+    result = cadplug.run(job_with(tool__layout="planar"))
+    assert not result.figures["copies"]
+    remedies = re.findall(r'(\w+)\.(\w+) = "?(\w+(?:\.\d+)?)', result.warnings[0])
+    assert {key for _, key, _ in remedies} == {"right_angle", "layout", "span"}
+    for table, key, value in remedies:
+        mended = cadplug.run(job_with(**{"tool__layout": "planar", f"{table}__{key}": value}))
+        assert mended.figures["copies"] and not mended.warnings
+
+
+def test_a_ratchet_copies_only_with_its_flat_wall_where_the_cutters_lean():
+    ratchet = {"slot__floor_width": 0, "tool__layout": "planar"}
+    assert figures(**ratchet, slot__left_angle=0, slot__right_angle=45)["copies"]
+    assert not figures(**ratchet, slot__left_angle=45, slot__right_angle=0)["copies"]
+
+
+def test_the_best_tilt_suits_uneven_walls():
+    uneven = {"slot__floor_width": 0, "slot__left_angle": 2, "slot__right_angle": 60}
+    assert figures(**uneven, tool__layout="inclined")["copies"]
+    assert not figures(**uneven, tool__layout="inclined", tool__tilt=3.908)["copies"]
+
+
+@pytest.mark.parametrize(
+    ("key", "value", "words"),
+    [
+        ("part__slots", 120, "overlap"),
+        ("tool__radius", 2.5, "too small"),
+        ("slot__depth", 7, "cut through"),
+    ],
+)
+def test_an_impossible_design_is_refused_with_a_value_that_works(key, value, words):
+    with pytest.raises(cadplug.GeometryError, match=words) as refusal:
+        figures(**{key: value})
+    assert refusal.value.key == key.replace("__", ".")
+    assert "setting_angle_deg" in figures(**{key: refusal.value.nearest})
+
+
+@pytest.mark.parametrize(
+    ("changes", "key"),
+    [
+        ({"slot__floor_left": 1}, "slot.floor_width"),
+        ({"slot__floor_width": None, "slot__floor_left": 1}, "slot.floor_right"),
+        ({"tool__tilt": 3}, "tool.tilt"),
+        ({"part__inner_diameter": 96}, "part.inner_diameter"),
+        ({"tool__layout": "eccentric", "tool__span": 200}, "tool.span"),
+        ({"slot__floor_width": 0, "slot__left_angle": 0, "slot__right_angle": 0}, "slot"),
+    ],
+)
+def test_conflicting_keys_are_named(changes, key):
+    with pytest.raises(cadplug.CadplugError) as refusal:
+        figures(**changes)
+    assert refusal.value.key == key
+
+
+def test_clipping_the_next_slot():
+    result = cadplug.run(job_with(tool__layout="planar", tool__span=200))
+    assert result.figures["clips_neighbour"] and "part.step" not in result.files
+    assert "next slot" in result.warnings[1]
+
+
+def test_clipping_the_far_side():
+    # Across the bore the tip is 87 mm from the head's axis, and so 87² / 2 R above the floor.
+    assert not figures(tool__radius=1850)["clips_far_side"]
+    result = cadplug.run(job_with(tool__radius=1950))
+    assert result.figures["far_side_clearance_mm"] == pytest.approx(87**2 / 3900 - 2, abs=3e-3)
+    radius = re.search(r"radius ([\d.]+) mm", result.warnings[0])[1]
+    assert float(radius) == pytest.approx(87**2 / 4, rel=3e-3)
+
+
+def test_the_map_shows_the_gouge_and_the_sweep():
+    result = cadplug.run(job_with(tool__layout="planar"))
+    table = result.table("wall-map.csv")
+    left = table["wall"] == "left"
+    assert table["gouge_um"][left].max() == 0
+    assert table["gouge_um"].max() == pytest.approx(1e3 * swept.gouge(result.job), rel=0.01)
+    *_, last = swept.sections(result.job, 48)
+    first, _, second, _ = swept.in_metal(result.job, last).bounds
+    mouth = 48 * np.sin(np.array([second, -first]) / 48)
+    left_on = 1e3 * (1.2 + 2 * math.tan(math.radians(5)) - mouth) * math.cos(math.radians(5))
+    assert [table["sweep_um"][side][-1] for side in (left, ~left)] == pytest.approx(left_on, 1e-3)
+
+
+def test_an_inch_job_writes_inches(tmp_path):
+    lengths = {"part__outer_diameter": 96, "part__inner_diameter": 84, "part__thickness": 6}
+    lengths |= {"slot__depth": 2, "slot__floor_width": 2.4, "tool__radius": 50}
+    result = cadplug.run(job_with(units="inch", **{k: v / 25.4 for k, v in lengths.items()}))
+    assert result.figures["least_side_angle_deg"] == pytest.approx(2.102, abs=5e-4)
+    result.write(tmp_path, "cutters.csv")
+    with (tmp_path / "cutters.csv").open() as file:
+        assert float(list(csv.DictReader(file))[-1]["radius_in"]) == pytest.approx(50 / 25.4)
