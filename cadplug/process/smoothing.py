@@ -62,7 +62,7 @@ def _triangle(rows: Floats) -> Floats:
 def _solve(rows: Floats, penalty: Floats) -> tuple[Floats, Floats]:
     """The coefficients, and the root of their covariance. The last column holds the targets."""
     r = _triangle(np.vstack([penalty, rows]))
-    inverse = np.linalg.inv(r[:-1, :-1])
+    inverse = np.asarray(np.linalg.inv(r[:-1, :-1]), dtype=np.float64)
     return inverse @ r[:-1, -1], inverse
 
 
