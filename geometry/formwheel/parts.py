@@ -52,16 +52,16 @@ def cylinder_groove(radius: float, setting: Setting, width: float, allowance: fl
     def axial(s: Floats) -> Floats:
         return np.asarray(s * sin**2 + ground * s * cos**2 / np.hypot(distance, s * cos))
 
-    farthest = np.array(10 * max(distance, width))
+    farthest = np.array(10 * distance)
     if axial(farthest) < width / 2:
         raise GeometryError(
-            "at this setting angle, so wide a wheel would close round the cylinder",
+            "at this setting angle, no wheel of that width fits round the cylinder",
             key="wheel.width",
-            nearest=math.floor(1998 * axial(np.array(10 * distance))) / 1000,
+            nearest=math.floor(1998 * axial(farthest)) / 1000,
         )
     s = float(find_root(lambda s: axial(s) - width / 2, 0.0, farthest))
-    if abs(setting.angle) < _NEARLY_ALONG:
-        half = math.atan2(s * cos, distance)
+    if abs(sin) < math.sin(_NEARLY_ALONG):
+        half = math.atan2(s * abs(cos), distance)
         screw, across = Screw(radius, 0.0), ALONG_Y
         face = Face.of("cylinder", Arc((0.0, 0.0), radius, math.pi / 2 + half, -2 * half))
     else:

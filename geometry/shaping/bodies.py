@@ -44,7 +44,9 @@ def revolved_body(surface: Surface, deviation: Floats, tolerance: float) -> Body
     return Revolution(Region(outline))
 
 
-def patch_body(surface: Surface, deviation: Deviation, tolerance: float) -> tuple[Body, Floats]:
+def patch_body(
+    surface: Surface, deviation: Deviation, tolerance: float, rough: bool
+) -> tuple[Body, Floats]:
     """A block under a cap, or under as much of a band as is seen from outside its middle; and the
     block's placement. The deviation is added to first order."""
     view = _BandView(surface) if isinstance(surface, Band) else None
@@ -63,7 +65,7 @@ def patch_body(surface: Surface, deviation: Deviation, tolerance: float) -> tupl
         region, probes = surface.region, surface.samples(400)
     heights = top(*probes.T)
     bottom = float(heights.min() - np.ptp(heights) / 4 - np.ptp(probes, axis=0).min() / 5)
-    return HeightField((region,), bottom, top, tolerance), frame
+    return HeightField((region,), bottom, top, tolerance, rough), frame
 
 
 class _BandView:

@@ -12,7 +12,7 @@ from geometry.formwheel.sections import groove_in, ogive, trapezoid
 from geometry.shapes.contour import Contour
 from geometry.units import Units
 
-LEAST_DEPTH = 0.005
+LEAST_SIZE = 0.005
 LEAST_LEAD = 0.02
 
 
@@ -43,8 +43,14 @@ def _geometry(table: HelicalGroove, units: Units) -> tuple[Groove, list[str]]:
     key = "width" if table.shape == "vee" and table.width else key
     if bottom <= 0:
         raise GeometryError("the groove reaches the part's axis; make it shallower", key=key)
-    if top - bottom < LEAST_DEPTH:
-        raise LimitError(f"the groove must be at least {LEAST_DEPTH:g} mm deep", key=key)
+    if top - bottom < LEAST_SIZE:
+        raise LimitError(f"the groove must be at least {LEAST_SIZE:g} mm deep", key=key)
+    if (
+        table.pitch_diameter
+        and not table.radius
+        and not 0.1 < table.pitch_diameter / table.diameter < 2
+    ):
+        raise GeometryError("is far from the groove", key="pitch_diameter")
     screw = _screw(table, table.pitch_diameter / 2 if table.pitch_diameter else reference)
     return groove_in(section, table.section, screw, top, table.starts), warnings
 
@@ -75,7 +81,7 @@ def _round(table: HelicalGroove) -> tuple[Contour, float, float]:
     top, drop = table.diameter / 2, math.sqrt(radius**2 - offset**2)
     centre = table.pitch_diameter / 2 + lift if table.pitch_diameter else top + drop
     centre -= table.depth or 0.0
-    if centre + drop <= top + LEAST_DEPTH:
+    if centre + drop <= top + LEAST_SIZE:
         key = "depth" if table.depth else "pitch_diameter"
         raise GeometryError("the groove would close over; make it shallower", key=key)
     return ogive(centre, radius, offset), centre - drop, centre - lift
@@ -97,9 +103,12 @@ def _straight(table: HelicalGroove) -> tuple[Contour, float]:
             raise GeometryError(
                 reason, key="width", nearest=math.ceil(1e3 * depth * spread + 1) / 1e3
             )
+    if floor + depth * spread < LEAST_SIZE and table.shape == "trapezoid":
+        reason = f"the groove must be at least {LEAST_SIZE:g} mm wide"
+        raise LimitError(reason, key="width" if table.width else "floor_width")
     room = floor if table.shape == "trapezoid" else math.inf if table.depth else table.width or 0
     if fillet * setback > room + 1e-9:
-        largest = math.floor(1e3 * (room - (not floor) * 2 * LEAST_DEPTH * spread) / setback) / 1e3
+        largest = math.floor(1e3 * (room - (not floor) * 2 * LEAST_SIZE * spread) / setback) / 1e3
         raise GeometryError(
             "does not fit in the groove", key="root_radius", nearest=max(largest, 0)
         )

@@ -10,7 +10,9 @@ from geometry.units import Units
 
 PROFILE_LAYER = "profile"
 MAX_GROOVE_SEGMENTS = 1000
-MAX_PROFILE_SEGMENTS = 20_000
+MAX_PROFILE_SEGMENTS = 2000
+_THINNING = 2e-5
+"""A table's points are dropped where that moves the profile by less than this."""
 
 _COLUMNS = (
     Wanted("axial", aliases=("w", "z", "width", "position")),
@@ -50,7 +52,9 @@ def read_wheel(table: FormWheel, units: Units) -> tuple[Contour, list[str]]:
 
 def _check_size(count: int, limit: int, key: str) -> None:
     if count > limit:
-        reason = f"has {count:,} pieces, and the limit is {limit:,}; draw it in arcs or splines"
+        reason = (
+            f"has {count:,} pieces, and the limit is {limit:,}; smooth it, or use arcs or splines"
+        )
         raise LimitError(reason, key=key)
 
 
@@ -84,10 +88,14 @@ def _tabled(table: FormWheel, units: Units) -> tuple[Contour, list[str]]:
         error.key = error.key and "wheel." + {"units": "file_units"}.get(error.key, error.key)
         raise
     points = data.stacked()
-    _check_size(len(points) - 1, MAX_PROFILE_SEGMENTS, "wheel.profile")
     if abs(points - points[0]).max() < 1e-3 or abs(points).max() > 1e6:
         raise InputError(
             "is not the size of a wheel's profile; check its unit", key="wheel.profile"
         )
+    import shapely
+
+    thinned = shapely.simplify(shapely.LineString(points), _THINNING, preserve_topology=False)
+    points = shapely.get_coordinates(thinned)
+    _check_size(len(points) - 1, MAX_PROFILE_SEGMENTS, "wheel.profile")
     outline = Contour.polyline(points)
     return outline.reversed() if outline.closed and outline.area < 0 else outline, [*data.warnings]

@@ -44,6 +44,9 @@ class Study:
     def _dresser(self) -> tuple[float, float]:
         """The tip's radius, and the most that it leaves on the wheel."""
         given, hollow = self.job.dresser.tip_radius, self.wheel.hollow
+        # A given wheel is dressed already, so no finer tip is sought for it.
+        if given is None and self.job.wheel.profile:
+            return _TIP_RADII[0], 0.0
         for radius in _TIP_RADII if given is None else (given,):
             if hollow is None or radius <= hollow:
                 return radius, 0.0

@@ -4,11 +4,12 @@ import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+from cadplug.jobs.form_wheel.grooves import LEAST_SIZE
 from cadplug.jobs.form_wheel.model import FormWheel, FormWheelJob
 from cadplug.jobs.form_wheel.reading import read_wheel
-from cadplug.jobs.form_wheel.workpieces import CylinderPiece, Workpiece
+from cadplug.jobs.form_wheel.workpieces import CylinderPiece, Grooved, Workpiece
 from geometry.arrays import Floats
-from geometry.errors import GeometryError
+from geometry.errors import GeometryError, LimitError
 from geometry.formwheel.check import grind
 from geometry.formwheel.design import Design, design_wheel, solve_distance
 from geometry.formwheel.groove import Groove
@@ -17,6 +18,8 @@ from geometry.formwheel.smoothing import FIT
 from geometry.formwheel.wheel import solid_of, tightest_hollow_of
 from geometry.shapes.contour import Contour
 from geometry.shapes.segments import Motion
+
+_SQUARE = math.sin(math.radians(1))
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +48,14 @@ class Wheel:
 def wheel_of(job: FormWheelJob, piece: Workpiece) -> Wheel:
     table = job.wheel
     angle = piece.helix_angle if table.setting_angle is None else math.radians(table.setting_angle)
+    if isinstance(piece, Grooved) and abs(math.cos(angle - piece.helix_angle)) < _SQUARE:
+        raise GeometryError(
+            "sets the wheel square across the groove, whose helix angle is "
+            f"{math.degrees(piece.helix_angle):.4g}°",
+            key="wheel.setting_angle",
+        )
+    if table.width and table.width < LEAST_SIZE:
+        raise LimitError("is past the limit", key="wheel.width", nearest=LEAST_SIZE)
     wheel = _given(job, piece, angle) if table.profile else _designed(table, piece, angle)
     if table.bore / 2 > 0.99 * wheel.least_radius:
         nearest = math.floor(198 * wheel.least_radius) / 100
@@ -54,7 +65,9 @@ def wheel_of(job: FormWheelJob, piece: Workpiece) -> Wheel:
 
 def distance_limits(piece: Workpiece, allowance: float) -> tuple[float, float]:
     """The wheel's axis stays clear of the part, and inside a ring its back clears the teeth."""
-    clear = max(abs(piece.surface_radius - piece.root_radius) / 4, piece.surface_radius / 50)
+    clear = max(
+        abs(piece.surface_radius - piece.root_radius) / 4, min(piece.surface_radius / 50, 1)
+    )
     if piece.side > 0:
         return piece.surface_radius + allowance + clear, math.inf
     return 2 * (piece.root_radius - piece.surface_radius), piece.surface_radius - allowance - clear

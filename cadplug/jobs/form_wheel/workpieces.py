@@ -6,11 +6,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from cadplug.jobs.form_wheel.grooves import groove_geometry
+from cadplug.jobs.form_wheel.grooves import LEAST_SIZE, groove_geometry
 from cadplug.jobs.form_wheel.model import FormWheelJob, GroundCylinder, HelicalGroove
 from cadplug.jobs.gear import Gear, gear_geometry
 from geometry.arrays import Floats
-from geometry.errors import GeometryError
+from geometry.errors import GeometryError, LimitError
 from geometry.formwheel.bodies import all_round, drawn_section, grooved_shaft
 from geometry.formwheel.check import Ground
 from geometry.formwheel.groove import Groove
@@ -117,6 +117,8 @@ class CylinderPiece(Workpiece):
     helix_angle = math.pi / 2
 
     def __init__(self, table: GroundCylinder, allowance: float) -> None:
+        if table.diameter < 10 * LEAST_SIZE:
+            raise LimitError("is past the limit", key="cylinder.diameter", nearest=10 * LEAST_SIZE)
         self.surface_radius = self.root_radius = table.diameter / 2
         self.length, self.allowance = table.length or 3 * table.diameter, allowance
 

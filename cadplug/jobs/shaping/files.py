@@ -89,8 +89,18 @@ class Shapes:
         if self._round_profile is not None:
             fine = max(min(tolerance / 4, 1e-4 * magnify), _FINEST / 2)
             return Part(name, revolved_body(self.surface, magnify * self._round_profile, fine))
-        body, frame = patch_body(self.surface, lambda p: magnify * self._between(p), tolerance)
-        return Part(name, body, placement=frame)
+        rough = magnify > 0 and self._too_fine()
+        body, frame = patch_body(
+            self.surface, lambda p: magnify * self._between(p), tolerance, rough
+        )
+        return Part(f"{name}, smoothed" if rough else name, body, placement=frame)
+
+    def _too_fine(self) -> bool:
+        """Whether the surface has marks or steps between the points of its map."""
+        probes = 0.9937 * self.surface.samples(300)
+        probes = probes[self.surface.holds(probes)]
+        missed = abs(self.study.cut(probes).deviation - self._between(probes))
+        return bool(missed.max(initial=0) > 3 * self._tolerance(1))
 
     def _room(self) -> float:
         """Half of the least distance in which the normals could meet each other or the axis."""
