@@ -112,7 +112,9 @@ class Wearing:
         contact = per_width * rings.per_ring(areas * touching * rings.dwells) / stream.drum_speed
         ploughed = contact * forces.rubbing_stress * stream.wheel_speed / forces.specific_energy
         ploughing = law.ploughing_coefficient * ploughed**law.ploughing_exponent
-        per_part = 1 / (math.tau * rings.radii * law.overlap * stream.parts_per_second)
+        # A ring at the very centre is a disc.
+        girth = math.tau * np.maximum(rings.radii, rings.widths / 4)
+        per_part = 1 / (girth * law.overlap * stream.parts_per_second)
 
         by_cutting = law.exponent * law.coefficient * removed ** (law.exponent - 1)
         by_cutting *= per_width * rings.per_ring(areas * (cut > 0))

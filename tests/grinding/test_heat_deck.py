@@ -15,9 +15,9 @@ PIN = {
     **FED,
     "machine.centre_distance": 375,
     "wheel.calibrating_width": 20,
-    "part": {"diameter": 2, "length": 12, "stock": 0.05},
+    "part": {"diameter": 2, "length": 6, "stock": 0.05},
     "heat": {"conductivity_w_m_k": 10, "film_w_m2_k": 2000},
-    "fem": {"element_size": 2, "fine_size": 0.7},
+    "fem": {"element_size": 2, "fine_size": 1},
 }
 
 
@@ -38,7 +38,7 @@ def miss(deck, result):
 
 def test_the_mesh_names_the_ground_face(pin):
     places, sets = nodes_of((pin[0] / "mesh.inp").read_text())
-    assert sets["GROUND_FACE"] == {node for node, (_, _, z) in places.items() if z > 12 - 1e-6}
+    assert sets["GROUND_FACE"] == {node for node, (_, _, z) in places.items() if z > 6 - 1e-6}
 
 
 def test_the_heated_face_is_within_five_percent_of_the_rod_model(pin):

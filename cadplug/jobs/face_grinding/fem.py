@@ -16,8 +16,8 @@ from geometry.shapes.bodies import Prism
 from geometry.shapes.volume_mesh import Heating, VolumeMesh
 from geometry.units import UM_PER_MM
 
-_FACE = "ground_face"
-_MOST_STEPS = 120
+_FACES = "ground_faces"
+_STEPS = 120
 """Each is a step of CalculiX's, with the whole face's flux written out."""
 _SAMPLES_AT_ONCE = 1_000_000
 
@@ -29,14 +29,15 @@ def mesh_deviation(study: Study) -> float:
 
 def fem_recipes(study: Study) -> Recipes:
     mesh = mesher(lambda: _plan(study), study.job.fem)
-    heat = {"heat.inp": lambda: _heated(mesh(), study.works[0])} if study.works else {}
+    works = study.works
+    heat = {"heat.inp": lambda: _heated(mesh(), works[0], works[-1])} if works else {}
     return {**mesh_files(mesh), **heat}
 
 
 def _sets(point: Floats, normal: Floats) -> list[str]:
     if abs(normal[2]) < 0.5:
         return ["sides"]
-    return [_FACE if normal[2] > 0 else "second_face"]
+    return ["ground_face" if normal[2] > 0 else "second_face", _FACES]
 
 
 def _plan(study: Study) -> MeshPlan:
@@ -46,20 +47,25 @@ def _plan(study: Study) -> MeshPlan:
     note = f"The faces are flat: the ground ones are within {deviation:.3g} um of them."
     size = max(across, length / 5) / 4
     body = Prism((region,), 0.0, length)
-    return MeshPlan("part", body, _sets, size, size / 3, (_FACE,), (note,))
+    return MeshPlan("part", body, _sets, size, size / 3, (_FACES,), (note,))
 
 
-def _heated(mesh: VolumeMesh, work: Work) -> VolumeMesh:
-    """With the first wheel's flux on its face, averaged over runs of the simulation's steps."""
-    face, load, keys = work.face, work.load, work.job.heat
-    angles, points = load.removal.angles, mesh.centres(_FACE)[:, :2]
-    run = math.ceil((len(angles) - 1) / _MOST_STEPS)
-    fluxes = []
-    for block in np.array_split(points, 1 + len(points) * len(angles) // _SAMPLES_AT_ONCE):
-        taken = removal(face.setup, block, work.job.part.stock, face.head.keys.chamfer, angles)
-        flux = heating_of(work.job, replace(load, removal=taken)).flux
-        fluxes.append(np.add.reduceat(flux, np.arange(0, flux.shape[1], run), axis=1) / run)
+def _heated(mesh: VolumeMesh, first: Work, second: Work) -> VolumeMesh:
+    """With each wheel's flux on its face, averaged over steps that both wheels share."""
+    centres, keys = mesh.centres(_FACES), first.job.heat
+    passages = [work.load.removal.angles for work in (first, second)]
+    start, end = min(a[0] for a in passages), max(a[-1] for a in passages)
+    run = math.ceil(max(map(len, passages)) / _STEPS)
+    angles = np.linspace(start, end, run * _STEPS + 1)
+    on_top = centres[:, 2] > first.job.part.length / 2
+    flux = np.empty((len(centres), _STEPS))
+    for work, sides in ((first, np.flatnonzero(on_top)), (second, np.flatnonzero(~on_top))):
+        face, stock = work.face, work.job.part.stock
+        for block in np.array_split(sides, 1 + len(sides) * len(angles) // _SAMPLES_AT_ONCE):
+            taken = removal(face.setup, centres[block, :2], stock, face.head.keys.chamfer, angles)
+            fine = heating_of(work.job, replace(work.load, removal=taken)).flux
+            flux[block] = fine.reshape(len(block), _STEPS, run).mean(axis=2)
+    seconds = (end - start) / _STEPS / first.load.stream.drum_speed
     steel = keys.conductivity_w_m_k, keys.density_kg_m3, keys.specific_heat_j_kg_k
     coolant = keys.film_w_m2_k, keys.start_temperature_c
-    heating = Heating(_FACE, np.concatenate(fluxes), run * load.step, *steel, *coolant)
-    return replace(mesh, heating=heating)
+    return replace(mesh, heating=Heating(_FACES, flux, seconds, *steel, *coolant))

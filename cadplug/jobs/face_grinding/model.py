@@ -177,7 +177,7 @@ class FaceGrindingJob(Job):
     gcode: DressingGcode | None = None
     """The dressing program."""
     fem: Fem | None = None
-    """The part's mesh and, with `[process]`, the first wheel's heat as a CalculiX load."""
+    """The part's mesh and, with `[process]`, the grinding heat as a CalculiX load."""
     map_points: int = Field(default=5000, ge=100, le=2_000_000)
     """About how many points the face's map has."""
     layers: int = Field(default=8, ge=1, le=200)
