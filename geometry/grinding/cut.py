@@ -162,5 +162,6 @@ def _judged(setup: Setup, samples: Floats) -> tuple[Floats, Ints]:
 def _crossed(setup: Setup, points: Floats, angles: Floats, edge: Ints) -> Floats:
     """Samples (4, k) where each point passes its edge, within its stretch of `angles` (3, k)."""
     radius = setup.profile.edges[edge]
-    angle = find_root(lambda at: setup.radius_under(points, at) - radius, *angles[::2], 1e-11)
+    start, _, end = angles
+    angle = find_root(lambda at: setup.radius_under(points, at) - radius, start, end, 1e-11)
     return np.array([angle, radius, setup.raised(radius), setup.under(points, angle)[2]])

@@ -112,7 +112,7 @@ class Profile:
         radii = np.sort([self.inner, *self.traced, *worn, self.outer])
         edges = radii[np.append(True, np.diff(radii) > 100 * tolerances.JOIN)]
         edges[-1] = self.outer
-        return edges
+        return np.asarray(edges)
 
     @cached_property
     def level(self) -> float:

@@ -40,7 +40,7 @@ def ring_passages(setup: Setup, points: Floats, width: float) -> RingPassages:
     angles = setup.angles(reach, min(width / setup.drum_radius, 0.01), math.radians(10))
     radius, _, tilted = setup.under(stack(*points.T, 0.0)[:, None], angles)
     inside = np.searchsorted(radii, radius)
-    counts = abs(np.diff(inside, axis=1))
+    counts: Ints = np.abs(np.diff(inside, axis=1))
     flat = np.repeat(np.arange(counts.size), counts.ravel())
     point, step = np.divmod(flat, counts.shape[1])
     nth = np.arange(len(flat)) - np.searchsorted(flat, flat)

@@ -73,9 +73,9 @@ class Grinding:
                 nearest=max(1, math.floor(0.9 * job.part.length / sunk)),
             )
         spread = min(face.map.peak_to_valley for face in self.faces)
-        faces = (self._height(side, magnify=magnify) for side in (1, 0))
+        bottom, top = (self._height(side, magnify=magnify) for side in (1, 0))
         tolerance = max(_FORM_SHARE * spread, _FINEST) * magnify
-        body = HeightField((first.outline.region,), *faces, tolerance, through=self._anchors())
+        body = HeightField((first.outline.region,), bottom, top, tolerance, through=self._anchors())
         return Assembly.single(job.output.named("part") if magnified else "part", body)
 
     def _anchors(self) -> Floats | None:
@@ -123,8 +123,10 @@ class Grinding:
             return self._prism("blank", face.job.part.stock)
         if steps == face.job.layers:
             return self.part(magnified=False)
-        faces = (self._height(side, self.stops[steps]) for side in (1, 0))
-        body = HeightField((face.outline.region,), *faces, face.job.part.stock / 200, rough=True)
+        bottom, top = (self._height(side, self.stops[steps]) for side in (1, 0))
+        body = HeightField(
+            (face.outline.region,), bottom, top, face.job.part.stock / 200, rough=True
+        )
         return Assembly.single(f"stock after step {steps}", body)
 
     def _layers_of(self, side: int) -> dict[int, Part]:

@@ -124,7 +124,8 @@ class _Trial:
             wearing = Wearing(*self._rings, self.stock, self.stream, *laws, keys.compensated)
             wear = wearing.history(run.parts, keys.step).after(run.parts)
             if run.wear:
-                yield wear.depths.max() * UM_PER_MM
+                there = np.interp(run.radius or wear.radii, wear.radii, wear.depths)
+                yield np.max(there) * UM_PER_MM
             if run.size_drift:
                 points, areas = self.face.outline.patches(200)
                 worn, fresh = (deviation(replace(self.setup, wear=w), points) for w in (wear, None))
@@ -149,6 +150,10 @@ class Calibration:
             if run.tilt_horizontal is not None:
                 setup = replace(setup, tilt_horizontal=run.tilt_horizontal)
             check_tilts(setup, f"calibration.run.{number}")
+            if run.radius and not setup.inner_radius <= run.radius <= setup.outer_radius:
+                raise InputError(
+                    "is not on the wheel's face", key=f"calibration.run.{number}.radius"
+                )
             speeds = run.feed or process.feed, run.wheel_speed_m_s or process.wheel_speed_m_s
             stream = Stream(setup.drum_radius, pitch, *speeds)
             trials.append(_Trial(run, setup, stream, face, probe, self.keys.depth))

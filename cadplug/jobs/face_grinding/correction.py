@@ -104,7 +104,8 @@ class Measurement:
             "found_tilt_horizontal_error_mm": self.found.tilt,
             "found_infeed_error_mm": self.found.infeed,
             "unexplained_peak_to_valley_um": float(np.ptp(self.found.residual)) * UM_PER_MM,
-        } | correction_figures(self.adjustment)
+            **correction_figures(self.adjustment),
+        }
 
     def warnings(self) -> list[str]:
         warnings = [*self._columns.warnings, *correction_warnings(self.adjustment, "measured")]

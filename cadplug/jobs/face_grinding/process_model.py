@@ -157,7 +157,9 @@ class CalibrationRun(Section):
     parts: int | None = Field(default=None, ge=1, le=MAX_PARTS)
     """How many parts had been ground since the dressing when the wear was measured."""
     wear: PositiveLength | None = None
-    """The most that the wheel's face had receded."""
+    """How far the wheel's face had receded."""
+    radius: PositiveLength | None = None
+    """The wheel's radius at which `wear` was measured. By default, wherever it is greatest."""
     size_drift: PositiveLength | None = None
     """How much longer the parts had become, by two wheels alike."""
     check: bool = False
@@ -172,6 +174,8 @@ class CalibrationRun(Section):
             )
         if bool(worn) != bool(self.parts):
             raise InputError("goes with wear or size_drift; give both or neither", key="parts")
+        if self.radius and not self.wear:
+            raise InputError("has no effect without wear", key="radius")
         if self.idle_power_kw and self.idle_power_kw >= (self.power_kw or 0):
             raise InputError("needs a power_kw that is greater", key="idle_power_kw")
         return self

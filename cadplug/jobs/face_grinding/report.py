@@ -106,7 +106,7 @@ def _path(face: Face) -> Drawing:
     start, end = setup.passing(setup.outer_radius + 2 * outline.reach)
     path = Arc((0.0, -setup.centre_distance), setup.drum_radius, start, end - start)
     count = int(np.clip(path.length / (2.2 * outline.reach), 2, 30))
-    parts = []
+    parts: list[Contour] = []
     for t in np.linspace(0, 1, count).tolist():
         x, y, _ = setup.chain.reversed().directions([1, 0, 0], start + t * path.sweep)
         placed = outline.region.moved(Motion(math.atan2(y, x), path.point(t)))

@@ -25,17 +25,17 @@ from geometry.units import UM_PER_MM
 
 T = TypeVar("T")
 
-_POWER = ("specific_energy_j_mm3", "friction", "rubbing_pressure_mpa")
+_POWER = ("specific_energy_j_mm3", "rubbing_pressure_mpa")
+_HEAT = (*_POWER, "heat_share", "conductivity_w_m_k", "density_kg_m3", "specific_heat_j_kg_k")
 _RESTS_ON = {
     "power": _POWER,
     "deflection": (*_POWER, "force_ratio", "head_stiffness_n_per_um"),
-    "temperature": (
-        *_POWER,
-        *("heat_share", "conductivity_w_m_k", "density_kg_m3", "specific_heat_j_kg_k"),
-    ),
+    "temperature": _HEAT,
+    "tempered depth": (*_HEAT, "tempering_temperature_c"),
     "wear": ("wear_coefficient", "wear_exponent", "ploughing_coefficient"),
 }
-"""Each result, and the empirical constants that decide it."""
+"""Each result, and the empirical constants that decide it. The friction, the contact gap, the
+overlap and the ploughing exponent only scale one of these, and are settled with it."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +47,7 @@ class Study:
 
     @cached_property
     def measurement(self) -> Measurement | None:
-        return self.job.measured and Measurement(self.faces[0], self.job.measured)
+        return Measurement(self.faces[0], self.job.measured) if self.job.measured else None
 
     @cached_property
     def calibration(self) -> Calibration | None:
@@ -73,7 +73,7 @@ class Study:
 
     @cached_property
     def life(self) -> Life | None:
-        return self._calibrated.wear and Life(self.works, self._calibrated.wear)
+        return Life(self.works, self._calibrated.wear) if self._calibrated.wear else None
 
     @cached_property
     def budgets(self) -> list[Budget]:
@@ -81,7 +81,7 @@ class Study:
             budget_of(
                 face,
                 self.works[wheel].deflection if self.works else None,
-                self.life and (self.life.worn(wheel), self.life.parts),
+                (self.life.worn(wheel), self.life.parts) if self.life else None,
             )
             for wheel, face in enumerate(self.faces)
         ]
@@ -95,8 +95,7 @@ class Study:
         given = job.forces.model_fields_set | job.heat.model_fields_set
         given |= job.wear.model_fields_set if job.wear else set(_RESTS_ON["wear"])
         given |= {"head_stiffness_n_per_um"} if job.forces.spindle else set()
-        # Only the product of these two counts, so giving the pressure settles it.
-        given |= {"friction"} if "rubbing_pressure_mpa" in given else set()
+        given |= {"rubbing_pressure_mpa"} if job.forces.friction == 0 else set()
         left = {result: [n for n in names if n not in given] for result, names in _RESTS_ON.items()}
         return {result: names for result, names in left.items() if names}
 
@@ -160,8 +159,8 @@ class Study:
         process = self.works[0].process
         acted_on = {
             "power": process.max_power_kw is not None,
-            "temperature": process.max_temperature_c is not None
-            or any(work.temper_depth for work in self.works),
+            "temperature": process.max_temperature_c is not None,
+            "tempered depth": any(work.temper_depth for work in self.works),
             "wear": self.life is not None,
         }
         return [
