@@ -14,7 +14,7 @@ import numpy as np
 
 from geometry.errors import BuildError
 from geometry.trace.cutter import Cutter
-from geometry.trace.edges import TOUCH, Edge
+from geometry.trace.edges import TOUCH, Edge, merged
 
 Loop = list[Edge]
 
@@ -47,20 +47,21 @@ class Clipper:
     ) -> tuple[list[Edge], list[Loop]]:
         """What becomes of the `stock` edges, and the loops of the layer, in the gear's frame."""
         turn = cmath.rect(1, roll)
+        far: list[Edge] = []
         kept: list[Edge] = []
         taken: list[Edge] = []
         for edge in stock:
             start, end = edge.start * turn - position, edge.end * turn - position
             for back, reach in self.bounds:
                 if (start * back).real - edge.sag > reach < (end * back).real - edge.sag:
-                    kept.append(edge)
+                    far.append(edge)
                     break
             else:
                 local = Edge(start, end, edge.centre * turn - position, edge.radius, edge.sweep)
                 for piece, inside in self._pieces(edge, local):
                     (taken if inside else kept).append(piece)
         if not taken:
-            return kept, []
+            return far + kept, []
         chains, loops = self._chains(taken, turn, position)
         # Seen along the outline, stock starts where a chain leaves and ends where one enters.
         # Sorting the two kinds apart pairs them rightly even where they coincide.
@@ -72,7 +73,8 @@ class Clipper:
         for (first, leaving), (last, entering) in zip(exits, entries, strict=True):
             ends = chains[leaving][-1].end, chains[entering][0].start
             link = self._link(*ends, first, last, turn.conjugate(), position)
-            kept += [edge.reversed() for edge in link]
+            for edge in link:
+                _add(kept, edge.reversed())
             chains[leaving] += link
             following[leaving] = entering
         while following:
@@ -81,7 +83,7 @@ class Clipper:
                 loop += chains[index]
                 index = following.pop(index)
             loops.append(loop)
-        return kept, loops
+        return far + kept, loops
 
     def _between(self, low: float, high: float) -> range:
         return range(bisect_left(self.bottoms, -high), bisect_right(self.tops, -low))
@@ -202,6 +204,16 @@ class Clipper:
             else:
                 link.append(Edge(*ends))
         return link
+
+
+def _add(edges: list[Edge], new: Edge) -> None:
+    """Add an edge. One that goes on along another's line lengthens that, as passes that feed
+    along one wall would else each have to look at the edges of all before."""
+    for old in [] if new.radius else [e for e in edges if e.end == new.start or e.start == new.end]:
+        if whole := merged(old, new) if old.end == new.start else merged(new, old):
+            edges.remove(old)
+            new = whole
+    edges.append(new)
 
 
 def follow(first: Edge, onward: dict[complex, list[Edge]]) -> list[Edge]:

@@ -18,7 +18,9 @@ TOUCH = 1e-6
 """An edge this near to the tool's outline lies on it. It is ten times the CAD kernel's own
 tolerance, so that what is kept apart here stays apart there."""
 SLIVER = 1e-5
-"""No solid has a shorter edge, or is thinner on average."""
+"""No solid has a shorter edge."""
+_THINNEST = 3e-5
+"""No solid is thinner on average: its two sides could cross by what `TOUCH` lets them stray."""
 
 
 class Edge:
@@ -122,7 +124,7 @@ def tidied(edges: Sequence[Edge]) -> list[Edge]:
         if abs(edge.end - here) < SLIVER:
             continue
         edge = edge if edge.start == here else edge.part(here, edge.end, 1.0)
-        if chain and (whole := _merged(chain[-1], edge)):
+        if chain and (whole := merged(chain[-1], edge)):
             chain[-1] = whole
         else:
             chain.append(edge)
@@ -130,12 +132,13 @@ def tidied(edges: Sequence[Edge]) -> list[Edge]:
     if chain and here != edges[-1].end:
         chain[-1] = chain[-1].part(chain[-1].start, edges[-1].end, 1.0)
     closed = len(chain) > 2 and here == chain[0].start
-    if closed and (whole := _merged(chain[-1], chain[0])):
+    if closed and (whole := merged(chain[-1], chain[0])):
         chain = [whole, *chain[1:-1]]
     return chain
 
 
-def _merged(first: Edge, second: Edge) -> Edge | None:
+def merged(first: Edge, second: Edge) -> Edge | None:
+    """Two successive edges as one, if they follow one line or circle."""
     if first.radius or second.radius:
         apart = abs(first.centre - second.centre) + abs(first.radius - second.radius)
         sweep = first.sweep + second.sweep
@@ -152,6 +155,6 @@ def regions_of(loops: Iterable[Sequence[Edge]]) -> tuple[Region, ...]:
     """The loops that are thick enough to be solids."""
     regions = []
     for loop in filter(None, map(tidied, loops)):
-        if area_of(loop) > SLIVER * sum(edge.length for edge in loop) / 2:
+        if area_of(loop) > _THINNEST * sum(edge.length for edge in loop) / 2:
             regions.append(Region(contour_of(loop)))
     return tuple(regions)

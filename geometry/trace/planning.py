@@ -96,6 +96,8 @@ def _within(cutter: Cutter, shift: Points) -> Bools:
 def _cover(track: Track, made: Passes) -> Floats:
     """The stations that cover what the passes already `made` leave of the track."""
     stations, low, high = track.chart()
+    if not len(stations):
+        return stations
     # A wall answers for its own offset, and for a neighbour's only if a pass covers that alone.
     foot, top = track.index, track.index + 1
     start = float(low.min() if high[0] < foot else max(low.min(), foot))

@@ -157,12 +157,14 @@ class Reach:
 
     def touching(self, wall: Wall, t: Floats, roll: Floats | None = None) -> Passes:
         """The passes that are tangent to the wall at `t`, or have a corner on it, clear or not.
-        On the floor, `t` places the middle of the tip."""
+        On the floor, a flat tip goes from the middle to where its inner end is on the wall's."""
         roll = np.zeros(len(t)) if roll is None else roll
         turn = np.exp(1j * roll)
         points = wall.points(t) * turn
         if wall.name == "floor":
-            return Passes(self.floor_stop(points.imag) + 1j * points.imag, roll)
+            inner = self.cutter.contact(math.pi + np.angle(points) + 1e-9).imag
+            y = points.imag - inner - (1 - t) * self.cutter.flat / 2
+            return Passes(self.floor_stop(y) + 1j * y, roll)
         facing = np.angle(-wall.normals(t) * turn) % math.tau
         # Where a fillet runs out into the floor, the tool keeps to the corner on the wall's side.
         return Passes(points - self.cutter.contact(np.minimum(facing, math.pi - 1e-9)), roll)
@@ -180,7 +182,8 @@ class Reach:
         """
         points, normals = wall.points(t), wall.normals(t)
         if wall.name == "floor":
-            return self._first_clear([self.touching(wall, t, -np.angle(points))])
+            x = self.floor_stop(np.zeros(len(t)))
+            return self._first_clear([Passes(x + 0j, -np.angle(points))])
         if wall.name == "fillet":
             facing = np.angle(-normals / points) % math.tau
             aside = self.cutter.contact(np.minimum(facing, math.pi - 1e-9)).imag

@@ -13,7 +13,7 @@ from functools import cached_property
 import numpy as np
 
 from geometry.arrays import Bools, Floats
-from geometry.solve import find_root
+from geometry.solve import find_minimum, find_root
 from geometry.trace.edges import TOUCH, Points
 from geometry.trace.reach import Reach, Wall
 from geometry.trace.simulation import Passes
@@ -95,6 +95,8 @@ class Track:
         seed = seeds[np.arange(len(near)), covered.argmax(axis=1)]
         if (missed := ~covered.any(axis=1)).any():
             seed[missed] = self._on_axis(passes[missed], seed[missed])
+            if (missed := inside(seed) < 0).any():
+                seed[missed] = self._deepest(passes[missed])
         rungs = self._rungs(seed)
         inner, outer = _first(inside(rungs) < 0, rungs)
         # The cube root tames the cliff at the tool's sides.
@@ -124,6 +126,14 @@ class Track:
         way = np.where(crossed.any(axis=2), abs(found - near[:, None]), np.inf).argmin(axis=1)
         return np.where(crossed.any(axis=(1, 2)), found[np.arange(len(near)), way], near)
 
+    def _deepest(self, passes: Passes) -> Floats:
+        """The station of this wall whose offset lies furthest behind each pass's tip."""
+
+        def ahead(stations: Floats) -> Floats:
+            return -self.reach.cutter.behind(passes.seen(self.offset(stations[:, None])))[:, 0]
+
+        return find_minimum(ahead, np.full(len(passes), self.index), self.index + 1, 1e-9)[0]
+
     def count(self) -> float:
         """About how many passes it takes."""
         stations = self.first + (self.last - self.first) * (np.arange(48) + 0.5) / 48
@@ -131,7 +141,8 @@ class Track:
         return float(np.sum((self.last - self.first) / 48 / (high - low)[high > low]))
 
     def chart(self) -> tuple[Floats, Floats, Floats]:
-        """Stations, and the ends of their stretches, close enough to interpolate between."""
+        """Stations, and the ends of their stretches, close enough to interpolate between. A pass
+        that covers nothing is left out."""
         stations = np.linspace(self.first, self.last, 65)
         table = np.array([stations, *self.stretches(self.passes(stations), stations)])
         lefts, rights = table[:, :-1], table[:, 1:]
@@ -146,6 +157,7 @@ class Track:
                 break
             knots = np.concatenate([lefts[..., None], found, rights[..., None]], axis=2)[:, rough]
             lefts, rights = knots[..., :-1].reshape(3, -1), knots[..., 1:].reshape(3, -1)
+        table = table[:, table[2] > table[1]]
         stations, low, high = table[:, table[0].argsort()]
         return stations, low, high
 

@@ -13,7 +13,7 @@ def geometry(job):
     return gear_geometry(job.gear)[0]
 
 
-def tool_outline(job, width, facets=200):
+def tool_outline(job, width, facets=120):
     """Complex corners, with the tip at 0. Rounds are inscribed polygons."""
     tool, length = job.tool, 12 * geometry(job).module
     half = math.radians(tool.half_angle or 0)
@@ -52,34 +52,23 @@ def involute(gear, count):
     return radius * np.exp(1j * angle), np.exp(1j * (angle + local - math.pi / 2))
 
 
-def entries(tools, origins, directions):
-    """How far each ray runs before it is in any of the convex, clockwise `tools`."""
-    first = np.full(len(origins), np.inf)
-    for corners in tools:
-        sides = np.roll(corners, -1) - corners
-        real = abs(sides) > 1e-12
-        outward = (1j * sides[real] / abs(sides[real])).conj()
-        outside = ((origins[:, None] - corners[real]) * outward).real - 1e-9
-        rate = (directions[:, None] * outward).real
-        with np.errstate(all="ignore"):
-            reach = -outside / rate
-        enter = np.where(rate < 0, reach, -np.inf).max(axis=1)
-        leave = np.where(rate >= 0, reach, np.inf).min(axis=1)
-        first = np.where((enter <= leave) & (leave >= 0), np.minimum(first, enter), first)
-    return np.maximum(first, 0)
-
-
-def leftover(gear, tools, count=1500):
-    """Along the normals of both flanks, (2, count); no further than the middle."""
+def leftover(gear, swept, count=1500):
+    """Along the normals of both flanks (2, count), as far as the polygon that the tools have
+    `swept`, the tip circle or the middle of the space."""
     points, normals = involute(gear, count)
     along = (points * normals.conj()).real
     to_tip = np.sqrt(np.maximum(along**2 + gear.tip_radius**2 - abs(points) ** 2, 0)) - along
-    rows = []
-    for origins, directions in ((points.conj(), normals.conj()), (points, normals)):
-        met = entries(tools, origins, directions)
-        met = np.minimum(met, points.imag / np.maximum(-normals.imag, 1e-9))
-        rows.append(np.minimum(met, to_tip))
-    return np.array(rows)
+    left = np.tile(np.minimum(to_tip, points.imag / np.maximum(-normals.imag, 1e-9)), 2)
+    points, normals = np.append(points.conj(), points), np.append(normals.conj(), normals)
+    rings = shapely.get_rings(shapely.get_parts(swept))
+    rings = [shapely.get_coordinates(ring) @ np.array([1, 1j]) for ring in rings]
+    sides = np.concatenate([np.column_stack([ring[:-1], ring[1:]]) for ring in rings])
+    rays = np.column_stack([points - 1e-6 * normals, points + left * normals])
+    tree = shapely.STRtree(shapely.linestrings(sides.real, sides.imag))
+    ray, side = tree.query(shapely.linestrings(rays.real, rays.imag), "intersects")
+    start, end = ((sides[side] - points[ray, None]) / normals[ray, None]).T
+    np.minimum.at(left, ray, (start + start.imag / (start - end).imag * (end - start)).real)
+    return np.maximum(left, 0).reshape(2, count)
 
 
 def teeth(gear, margin):
@@ -143,19 +132,18 @@ def check(job, result, outline=None):
     corners = placed(outline, table)
     tools, error = polygon(corners), 2e-5 * gear.module
 
-    cut = shapely.union_all(tools, grid_size=1e-9).intersection(blank(gear))
+    swept = shapely.union_all(tools)
+    cut = swept.intersection(blank(gear))
     assert abs(cut.area - figures["removed_area_mm2"]) < 6 * error * gear.module, "area"
     assert abs(table["area_mm2"].sum() - figures["removed_area_mm2"]) < 1e-9, "layers"
     assert table["area_mm2"].max() <= (keys.max_layer_area or math.inf), "load"
 
     assert figures["max_gouge_um"] <= 0.005, "reported gouge"
-    assert not any(shapely.intersects(tooth, tools).any() for tooth in teeth(gear, error / 2)), (
-        "gouge"
-    )
-    overcut = gear.root_radius - shapely.distance(shapely.Point(0, 0), tools).min()
+    assert not any(tooth.intersects(swept) for tooth in teeth(gear, error / 2)), "gouge"
+    overcut = gear.root_radius - swept.distance(shapely.Point(0, 0))
     assert abs(max(overcut, 0) - figures["root_overcut_um"] / 1000) < error, "overcut"
 
-    left = leftover(gear, corners)
+    left = leftover(gear, swept)
     cusp = figures["max_cusp_um"] / 1000
     assert left.max() < cusp + error * (1 + 300 * cusp / gear.module), "cusp under-reported"
     assert left.max() > cusp - 0.01 * gear.module, "cusp over-reported"

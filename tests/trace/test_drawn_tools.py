@@ -21,6 +21,7 @@ def drawn(folder, corners, tolerance=0.03, **changes):
     return planned(tolerance, tool=tool, **changes)
 
 
+@pytest.mark.slow
 def test_the_example_is_the_trapezoid_that_it_draws():
     keys = {"shape": "trapezoidal", "tip_width": 1.6, "half_angle": 6, "corner_radius": 0.4}
     from_file, from_keys = result("dxf").figures, result("dxf", tool=keys).figures
@@ -35,7 +36,7 @@ def test_a_round_insert_goes_on_as_a_parallel_shank(tmp_path):
     assert any("draws in from 1" in warning for warning in cut.warnings)
 
 
-@pytest.mark.parametrize("strategy", ["trace", "roll"])
+@pytest.mark.parametrize("strategy", ["trace", pytest.param("roll", marks=pytest.mark.slow)])
 def test_a_lopsided_tool_is_planned_for_each_flank(tmp_path, strategy):
     corners = [(0, 0.4), (0.5, 1), (60, 1), (60, -2), (12, -2), (0.2, -0.9), (0, -0.4)]
     given = drawn(tmp_path, [(x, y, 0) for x, y in corners], passes__strategy=strategy)

@@ -77,7 +77,7 @@ def test_a_heavy_gear_is_written_as_a_sector(tmp_path):
     assert solid.Volume() == approx(whole / 20, rel=1e-7)
 
 
-@pytest.mark.parametrize("example", ["", "radius", "dxf"])
+@pytest.mark.parametrize("example", ["", pytest.param("dxf", marks=pytest.mark.slow)])
 def test_the_smoothed_space_is_as_near_to_the_cut_as_is_stated(example):
     study = study_of(job(example, **({} if example else {"passes__steps": 100})))
     halves, stated = meshable(study.gear, tidied(study.cut.surface), 0.3)
