@@ -5,10 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from geometry.arrays import Floats
 from geometry.errors import CadplugError
-from geometry.formwheel.check import FORMED, grind, grind_roughly
-from geometry.formwheel.design import design_wheel
+from geometry.formwheel.check import FORMED, Sweep, grind
+from geometry.formwheel.design import Design, design_wheel
 from geometry.formwheel.groove import Groove
+from geometry.formwheel.outline import between
 from geometry.formwheel.setting import Setting
 from geometry.formwheel.wheel import rough_solid, solid_of
 
@@ -44,12 +46,13 @@ def better_setting(
     screw, distance = groove.screw, setting.centre_distance
     low, high = sorted(screw.helix_angle_at(r) for r in (groove.root_radius, groove.surface_radius))
     step = max((high - low) / 2, math.radians(0.5))
-    for angle in (setting.angle, *((low + high) / 2 + step * np.array([0, -1, 1]))):
+    present = residue(distance, setting.angle)
+    for angle in (low + high) / 2 + step * np.array([0, -1, 1]):
         residue(distance, angle)
     # Walk downhill, and halve the step where neither side is better.
-    for _ in range(5):
+    for _ in range(4):
         start = best()
-        if tried[start] < _GOOD:
+        if tried[start] < max(_GOOD, present / 20):
             break
         for sense in (-1, 1):
             if residue(distance, start.angle + sense * step) < tried[start]:
@@ -64,7 +67,7 @@ def better_setting(
             break
         if residue(nearer, chosen.angle) < _WORTHWHILE * tried[chosen]:
             chosen = best()
-    if not tried[chosen] < _WORTHWHILE * residue(distance, setting.angle):
+    if present < FORMED / 2 or not tried[chosen] < _WORTHWHILE * present:
         return None
     design = design_wheel(groove, chosen, allowance)
     left = grind(groove, chosen, solid_of(design.contour), allowance).leftover
@@ -73,8 +76,27 @@ def better_setting(
 
 
 def _rough_residue(groove: Groove, setting: Setting, allowance: float) -> float:
+    """From a few points in each stretch of the groove that the wheel does not touch."""
     try:
-        points = design_wheel(groove, setting, allowance, rough=True).points
-        return grind_roughly(groove, setting, rough_solid(points)).leftover - allowance
+        design = design_wheel(groove, setting, allowance, rough=True)
+        u = _untouched(groove, design)
+        if not len(u):
+            return 0.0
+        sweep = Sweep(groove, setting, rough_solid(design.points))
+        return float(sweep.distance(groove.at(u)[0], groove.size / 500).max()) - allowance
     except CadplugError:
         return math.inf
+
+
+def _untouched(groove: Groove, design: Design) -> Floats:
+    first, last = groove.span
+    touched = sorted((s.u.min(), s.u.max()) for s in design.stretches if s.copy == 0)
+    starts, ends = np.clip([(first, first), *touched, (last, last)], first, last).T
+    breaks = np.column_stack([np.maximum.accumulate(ends)[:-1], starts[1:]])
+    low, high = breaks[breaks[:, 1] - breaks[:, 0] > 1e-3].T
+    corners = np.arange(first, last + 1.0)
+    corners = corners[((corners >= low[:, None]) & (corners <= high[:, None])).any(axis=0)]
+    ends = np.unique(np.concatenate([low, high, corners]))
+    inside = (((ends[:-1] + ends[1:])[:, None] / 2 > low) & (ends[1:, None] <= high)).any(axis=1)
+    u = np.union1d(corners, between(ends[:-1], ends[1:], np.where(inside, 6, 1)))
+    return u[:: 1 + len(u) // 100]

@@ -132,21 +132,20 @@ def _own_length(ground: Ground, index: Ints, sense: Floats) -> Floats:
     groove = ground.groove
     points, normals = groove.screw.squared(*groove.outline.at(ground.u))
     feet, rays = points[index], sense[:, None] * normals[index]
-    chords = points[:: 1 + len(points) // 1000] - feet[:, None]
+    stride = 1 + len(points) // 1000
+    chords = points[::stride] - feet[:, None]
     rise, squares = (chords * rays[:, None]).sum(axis=2), (chords**2).sum(axis=2)
     balls = np.divide(squares, 2 * rise, out=np.full(rise.shape, groove.size), where=rise > 1e-6)
+    # The largest ball touches the other face between two samples, so take its tangent plane.
+    other = stride * balls.argmin(axis=1)
+    facing = sense[:, None] * normals[other]
+    opening = 1 - (facing * rays).sum(axis=1)
+    to_plane = (facing * (feet - points[other])).sum(axis=1) / np.maximum(opening, 1e-9)
+    ball = np.minimum(balls.min(axis=1), np.where(opening > 0.05, to_plane, np.inf))
     radii = ground.radii[index]
     climb = groove.side * (rays[:, :2] * feet[:, :2]).sum(axis=1) / radii
     to_blank = groove.side * (groove.surface_radius - radii) / np.maximum(climb, 1e-9)
-    return np.asarray(np.minimum(balls.min(axis=1), np.where(sense > 0, to_blank, np.inf)))
-
-
-def grind_roughly(groove: Groove, setting: Setting, wheel: ArcChain) -> Ground:
-    """The same at a few points, for comparing one setting with another."""
-    u = _on_surface(groove, groove.stations(30, 0.4))
-    u = u[(u >= groove.span[0]) & (u <= groove.span[1])]
-    sweep = Sweep(groove, setting, wheel)
-    return Ground(groove, u, sweep.distance(groove.at(u)[0], groove.size / 1000))
+    return np.asarray(np.minimum(ball, np.where(sense > 0, to_blank, np.inf)))
 
 
 def _on_surface(groove: Groove, u: Floats) -> Floats:

@@ -59,7 +59,7 @@ def design_wheel(
     """The wheel reaches just to the top of the flanks, unless it is given a `width`. A `rough`
     one is good to about half a micron, and several times quicker."""
     room = _room(groove, setting, width or 0.0, allowance)
-    tolerance, rounds = (5e-4, 3) if rough else (CHORD, 10)
+    tolerance, rounds = (5e-4, 2) if rough else (CHORD, 10)
     spans = contact_spans(groove, setting, room, allowance, tolerance, rounds)
     stretches = _working(groove, _bound(spans, room.left, room.right))
     if width is None:

@@ -77,11 +77,12 @@ class Screw:
     def lifted(self, face: Face, across: Floats) -> Face:
         """A face drawn as (along the unit vector `across`, x), with its normals to the surface."""
         plane = np.array([across, (1.0, 0.0, 0.0)])
+        off = np.cross(*plane)
 
         def at(t: Floats) -> tuple[Floats, Floats]:
             flat, flat_normals = face.at(t)
             points, normals = flat @ plane, flat_normals @ plane
-            velocity, off = self.chain.velocities(points), np.cross(*plane)
+            velocity = points[:, [1, 0, 2]] * (-self.turn, self.turn, 0) + (0, 0, self.rise)
             # The normal leans out of the plane until it is square to the helix.
             lean = (normals * velocity).sum(axis=1) / (velocity @ off)
             return points, unit(normals - lean[:, None] * off)
@@ -152,6 +153,12 @@ class Groove:
     @cached_property
     def root_radius(self) -> float:
         return self.side * float((self.side * np.hypot(*self.points.T[:2])).min())
+
+    @cached_property
+    def probes(self) -> Floats:
+        """A few `centred` points (n, 3), in order from the end of one land to that of the other."""
+        u = self.stations(8, 1.0)
+        return self.at(np.append(u[: -1 : 1 + len(u) // 60], u[-1]))[0]
 
     def stations(self, count: int, turn: float) -> Floats:
         """About `count` parameters over the groove, and more for the lands and for bends."""

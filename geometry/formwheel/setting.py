@@ -58,11 +58,9 @@ def passes(
     """The copies of the groove that enter the `room`, and `count` times or more while they do."""
     screw, inverse = groove.screw, setting.chain(groove.screw).reversed()
     times = _all_times(groove, setting, room)
-    stations = groove.stations(8, 1.0)
-    probes = groove.at(np.append(stations[: -1 : 1 + len(stations) // 60], stations[-1]))[0]
 
     def steps_inside(copy: int) -> np.ndarray:
-        points = screw.aside(copy * groove.pitch, probes)
+        points = screw.aside(copy * groove.pitch, groove.probes)
         seen = on_profile(inverse.points(points[:, None], times))
         cells = np.array([seen[1:, 1:], seen[1:, :-1], seen[:-1, 1:], seen[:-1, :-1]])
         low, high = cells.min(axis=0), cells[..., 0].max(axis=0)

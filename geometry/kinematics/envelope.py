@@ -81,8 +81,8 @@ def _normal_lines(points: Floats, normals: Floats) -> Floats:
 
 
 def _axis_lines(chain: Chain, times: Floats) -> Floats:
-    direction = chain.directions((0, 0, 1), times)
-    return np.hstack([direction, np.cross(chain.points((0, 0, 0), times), direction)])
+    (x, y, z), (u, v, w) = chain.points((0, 0, 0), times).T, chain.directions((0, 0, 1), times).T
+    return np.array([u, v, w, y * w - z * v, z * u - x * w, x * v - y * u]).T
 
 
 def axis_contacts(

@@ -45,7 +45,7 @@ def test_the_ground_gear_in_step_carries_the_flank_and_the_residue(tmp_path):
     part = cq.importers.importStep(str(tmp_path / "part.step")).solids().val()
     profile = np.loadtxt(tmp_path / "wheel-profile.csv", delimiter=",", skiprows=1)
     points, normals, lead = brute.involute_flank(4, 30, 25, np.array([61.5, 61.7, 63, 66, 70]))
-    left = brute.deviation(profile, 200, 25, points, normals, lead, 0.25)
+    left = brute.deviation(profile, 200, 25, points, normals, lead, 0.15, steps=40_000)
     assert left[0] > 0.03
     near = cq.Compound.makeCompound([f for f in part.Faces() if f.Center().x > 58])
     for point in brute.screwed(points + left[:, None] * normals, 0.1, lead):
