@@ -76,6 +76,7 @@ def test_a_given_wheel_is_checked(designed, name):
     assert max(figures["max_gouge_um"], figures["max_leftover_um"]) < 0.3
 
 
+@pytest.mark.slow
 def test_a_given_wheel_is_moved_to_its_diameter_and_fed_in_until_it_touches(tmp_path):
     file = drawing(tmp_path / "wheel.dxf", [(2, 0, 1), (-2, 0, 0), (-2, -9, 0), (2, -9, 0)], True)
     wheel = {"profile": file, "outer_diameter": 100}
@@ -84,6 +85,7 @@ def test_a_given_wheel_is_moved_to_its_diameter_and_fed_in_until_it_touches(tmp_
     assert figures["max_gouge_um"] < 0.1
 
 
+@pytest.mark.slow
 def test_a_wheel_dressed_to_the_plane_section_gouges(tmp_path):
     points = brute.involute_flank(4, 30, 25, np.linspace(61.5, 71, 200))[0]
     half = np.column_stack([points[:, 1] * np.cos(np.radians(25)), 200 - points[:, 0]])

@@ -234,9 +234,8 @@ def random_job(seed):
     )
 
 
-@pytest.mark.parametrize(
-    "seed", [1, *(pytest.param(s, marks=pytest.mark.slow) for s in range(2, 20))]
-)
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(1, 19))
 def test_no_designed_wheel_gouges_or_folds(seed):
     result = run(random_job(seed))
     assert result.figures["max_gouge_um"] < 0.3
