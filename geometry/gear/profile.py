@@ -1,7 +1,7 @@
 """A gear's transverse section: as exact curves, as contours, and as bodies."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -17,6 +17,9 @@ from geometry.shapes.segments import Arc, Line, Motion
 
 SOLID_DEGREE = 5
 """Of the splines in solids: a third of the poles of cubics, which drawings keep for old readers."""
+_TIP_STANDOFF = 4.1e-4
+"""A blank is turned to the tip diameter, or to that rounded, and the kernel fails or hangs on
+cylinders that nearly coincide. So what is cut from a blank clears the tips by this odd amount."""
 
 
 @dataclass(frozen=True)
@@ -112,9 +115,13 @@ class InvoluteGear(GearDesign):
 
     def waste(self) -> Body:
         """All that is not gear on the toothed side, far enough for any likely blank."""
+        tip = self.tip_radius + self.side * min(
+            _TIP_STANDOFF, self.thickness_at(self.tip_radius) / 10
+        )
+        taller = replace(self, tip_diameter=2 * tip)
         if self.internal:
-            return self._inside_teeth(0.0)
-        return self._outside_teeth(2 * self.tip_radius + 10 * self.module)
+            return taller._inside_teeth(0.0)
+        return taller._outside_teeth(2 * tip + 10 * self.module)
 
     def _inside_teeth(self, bore_radius: float) -> Body:
         space = self.space(SOLID_DEGREE)

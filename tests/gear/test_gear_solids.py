@@ -116,10 +116,22 @@ def test_cut_teeth_spares_a_hub_and_its_keyway(helix, oversize):
     blank = blank.union(cq.Workplane().circle(4).extrude(14))
     blank = blank.cut(cq.Workplane().rect(3, 2).extrude(14))
     (solid,) = blank.cutTeeth(gear).solids().vals()
-    assert solid.Volume() == pytest.approx(geometry.body().volume + 96 * math.pi - 84, rel=1e-5)
+    # An oversize blank is left up to half a micrometre over the tip circle.
+    tips = 8 * 8 * geometry.thickness_at(geometry.tip_radius) * 5e-4 * bool(oversize)
+    expected = geometry.body().volume + 96 * math.pi - 84
+    assert solid.Volume() == pytest.approx(expected + tips / 2, abs=tips / 2 + 1e-5 * expected)
     # Half a pitch from the first space is a tooth, which winds with its hand.
     angle, radius = math.pi / 8 + 7 * geometry.twist, geometry.tip_radius - 0.2
     assert solid.isInside((radius * math.cos(angle), radius * math.sin(angle), 7))
+
+
+@slow
+@pytest.mark.parametrize(("helix", "width", "error"), [(45, 40, 0), (0, 10, 3e-7)])
+def test_cut_teeth_where_blank_and_tips_all_but_coincide(helix, width, error):
+    gear = gear_of(teeth=9, helix_angle=helix, width=width)
+    geometry, _ = gear_geometry(gear)
+    blank = cq.Workplane().circle(geometry.tip_radius + error).extrude(width)
+    assert blank.cutTeeth(gear).val().Volume() == pytest.approx(geometry.body().volume, rel=1e-6)
 
 
 @slow
