@@ -68,7 +68,12 @@ def measure():
             met=many <= 12 * few,
         )
 
-    for steps, files in ((1000, "dxf,csv"), (1000, "layers.step"), (5000, "dxf,csv"), (5000, "layers.step")):
+    for steps, files in (
+        (1000, "dxf,csv"),
+        (1000, "layers.step"),
+        (5000, "dxf,csv"),
+        (5000, "layers.step"),
+    ):
         seconds, megabytes = whole_run(JOB, files, [f"passes.steps={steps}"])
         case = f"gear-trace: {2 * steps + 1:,} passes to {files}, whole command"
         yield Row(case, seconds, megabytes, target="within 1 GB", met=megabytes <= 1024)

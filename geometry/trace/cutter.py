@@ -1,4 +1,4 @@
-"""The tool: a convex outline of lines and arcs, and what the planner and the simulator ask of it."""
+"""The tool: a convex outline of lines and arcs, and what planning and cutting ask of it."""
 
 from __future__ import annotations
 
@@ -67,7 +67,7 @@ class Cutter:
     def normals(self) -> Floats:
         """The angles (n, 2) of each edge's outward normal at its ends, rising from 90° to 270°."""
         angles = [[cmath.phase(-1j * edge.tangent(t)) for t in (0, 1)] for edge in self.edges]
-        return np.array(angles) % math.tau
+        return np.asarray(np.array(angles) % math.tau)
 
     @cached_property
     def flat(self) -> float:

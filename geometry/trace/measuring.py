@@ -142,7 +142,7 @@ def _foot(wall: Wall, points: Points) -> Floats:
     grid = np.linspace(0, 1, 33)
     k = abs(points[:, None] - wall.points(grid)).argmin(axis=1) if len(points) else np.empty(0, int)
     low, high = grid[np.maximum(k - 1, 0)], grid[np.minimum(k + 1, len(grid) - 1)]
-    t, distance = find_minimum(lambda t: abs(points - wall.points(t)), low, high, 1e-5)
+    t, distance = find_minimum(lambda t: np.abs(points - wall.points(t)), low, high, 1e-5)
     for end in (0.0, 1.0):
         t = np.where(abs(points - wall.points(np.array([end]))) <= distance, end, t)
     return t

@@ -105,7 +105,7 @@ def _cover(track: Track, made: Passes) -> Floats:
     if track.wall.name == "involute":
         # The offset leaves the blank before the flank does.
         tip = track.reach.gear.tip_radius
-        end = min(end, float(find_root(lambda s: abs(track.offset(s)) - tip, [foot], top)[0]))
+        end = min(end, float(find_root(lambda s: np.abs(track.offset(s)) - tip, [foot], top)[0]))
     start, end = _covered(track, made, start + 1e-8)[1], _covered(track, made, end - 1e-8)[0]
     if start >= end:
         return np.empty(0)

@@ -183,7 +183,7 @@ class Reach:
         points, normals = wall.points(t), wall.normals(t)
         if wall.name == "floor":
             x = self.floor_stop(np.zeros(len(t)))
-            return self._first_clear([Passes(x + 0j, -np.angle(points))])
+            return self._first_clear([Passes(x.astype(complex), -np.angle(points))])
         if wall.name == "fillet":
             facing = np.angle(-normals / points) % math.tau
             aside = self.cutter.contact(np.minimum(facing, math.pi - 1e-9)).imag

@@ -50,7 +50,7 @@ class Passes:
 
     def seen(self, points: Points) -> Points:
         """The gear's points (m,) or (n, m) in the tool's frame (n, m) of each pass."""
-        return points * np.exp(1j * self.roll)[:, None] - self.position[:, None]
+        return np.asarray(points * np.exp(1j * self.roll)[:, None] - self.position[:, None])
 
 
 @dataclass(frozen=True, eq=False)

@@ -19,6 +19,15 @@ def in_steps(reach: Reach, steps: int, rolling: bool) -> Passes:
     return Passes.joined([down.mirrored()[::-1], up[1:]])
 
 
+def reaches_foot(reach: Reach, rolling: bool) -> bool:
+    """Whether the tool can touch both involutes where they start."""
+    foot = np.zeros(1)
+    return all(
+        (s.rolled(s.walls[-1], foot, foot) if rolling else s.traced(s.walls[-1], foot))[1][0]
+        for s in (reach, reach.mirrored)
+    )
+
+
 def _side(reach: Reach, steps: int, rolling: bool) -> Passes:
     """From the root to the tip."""
     radii = np.linspace(reach.gear.root_radius, reach.gear.tip_radius, steps + 1)

@@ -120,7 +120,7 @@ def _convex(chain: list[Edge]) -> list[Edge]:
     for edge in chain:
         sweep = max(edge.sweep, 0.0)
         while len(corners) > 1 and (
-            abs(edge.end - corners[-1]) < SLIVER or _turn(*corners[-2:], edge.end) < 1e-9
+            abs(edge.end - corners[-1]) < SLIVER or _turn(corners[-2], corners[-1], edge.end) < 1e-9
         ):
             corners.pop()
             sweep += sweeps.pop()

@@ -93,7 +93,8 @@ class Track:
         seeds = np.where(near == self.index + 1, near - _SHY, near)[:, None] + _NUDGES
         covered = inside(seeds) >= 0
         seed = seeds[np.arange(len(near)), covered.argmax(axis=1)]
-        if (missed := ~covered.any(axis=1)).any():
+        missed = np.asarray(~covered.any(axis=1))
+        if missed.any():
             seed[missed] = self._on_axis(passes[missed], seed[missed])
             if (missed := inside(seed) < 0).any():
                 seed[missed] = self._deepest(passes[missed])
@@ -109,7 +110,7 @@ class Track:
         steps = np.broadcast_to(_LADDER, (len(seed), 2, len(_LADDER)))
         steps = np.sort(np.concatenate([steps, abs(ends)], axis=2), axis=2)
         top = len(self.reach.walls)
-        return np.clip(seed[:, None, None] + _BOTH_WAYS * steps, -top, top)
+        return np.asarray(np.clip(seed[:, None, None] + _BOTH_WAYS * steps, -top, top))
 
     def _on_axis(self, passes: Passes, near: Floats) -> Floats:
         """The nearest station at which the offset crosses the tool's axis. A pointed or leaning
@@ -165,8 +166,9 @@ class Track:
 def _first(past: Bools, rungs: Floats) -> tuple[Floats, Floats]:
     """The rungs before and at the first that is `past`; the last one twice if none is."""
     last = rungs.shape[2] - 1
-    at = np.where(past.any(axis=2), past.argmax(axis=2), last)[..., None]
-    before = np.where(past.any(axis=2)[..., None], np.maximum(at - 1, 0), last)
+    some = np.asarray(past.any(axis=2))[..., None]
+    at = np.where(some, past.argmax(axis=2)[..., None], last)
+    before = np.where(some, np.maximum(at - 1, 0), last)
     return np.take_along_axis(rungs, before, 2)[..., 0], np.take_along_axis(rungs, at, 2)[..., 0]
 
 

@@ -103,6 +103,13 @@ def test_a_wide_floor_is_finished_by_a_narrow_tool(tool):
     assert 0.0015 < left.max() <= 0.002
 
 
+@pytest.mark.parametrize("steps", [2, 5, 6, 13])
+def test_a_cusp_below_the_lowest_step_is_not_taken_for_stopping_short(steps):
+    cut = result(passes__steps=steps, passes__strategy="roll")
+    assert not any("stops short:" in warning for warning in cut.warnings)
+    assert cut.figures["lowest_formed_radius_mm"] == approx(46.984631)
+
+
 def test_a_pointed_tool_meets_the_tolerance():
     given = job("trapezoidal", tool__tip_width=0, passes__strategy="trace")
     cut = run(given)

@@ -64,13 +64,13 @@ class TracePasses(Section):
     """How the passes are chosen. Give `steps` or `tolerance`."""
 
     steps: int | None = Field(default=None, ge=1, le=(MAX_PASSES - 1) // 2)
-    """Equal steps of radius from tip to root: down one flank and up the other, 2 steps + 1 passes."""
+    """Equal steps of radius, down one flank and up the other: 2 steps + 1 passes."""
     tolerance: Annotated[PositiveLength, Field(ge=1e-5)] | None = None
     """The most to leave on the flanks, along their normal. The fewest passes are planned."""
     strategy: Literal["trace", "roll"] = "trace"
-    """Move the tool alone, or also turn the gear so that the tool's side is tangent to the flank."""
+    """Move the tool alone, or also turn the gear so that the tool's side lies along the flank."""
     floor_tolerance: Annotated[PositiveLength, Field(ge=1e-5)] | None = None
-    """The most to leave on the floor and fillets, where the tool reaches; `tolerance` by default."""
+    """The most to leave on floor and fillets, where the tool reaches; `tolerance` by default."""
     max_layer_area: PositiveArea | None = None
     """The most that one pass may remove, across the stroke. A heavier one is fed in by stages."""
     allowance: NonNegativeLength = 0.0

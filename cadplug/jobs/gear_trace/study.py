@@ -18,7 +18,7 @@ from geometry.trace.edges import SLIVER
 from geometry.trace.measuring import Measures, measure
 from geometry.trace.planning import to_tolerance
 from geometry.trace.simulation import MAX_PASSES, Cut, Passes, simulate
-from geometry.trace.steps import in_steps
+from geometry.trace.steps import in_steps, reaches_foot
 from geometry.trace.tracks import Tolerances
 from geometry.units import UM_PER_MM
 
@@ -53,12 +53,15 @@ class Study:
         passes = self.job.passes
         if passes.tolerance is not None:
             return passes.allowance + passes.tolerance
-        limit = passes.allowance
+        limit = passes.allowance + SLIVER
         for flank in self.measures.flanks:
             touched = np.flatnonzero(flank.thickness < passes.allowance + 10 * SLIVER)
             if len(touched):
-                limit = max(limit, float(flank.thickness[touched[0] :].max()))
-        return limit + SLIVER
+                limit = max(limit, float(flank.thickness[touched[0] :].max()) + SLIVER)
+        # Below the lowest step there is one more cusp, which is no fault of the tool if it fits.
+        if self.measures.cusp > limit and reaches_foot(self.setup.reach, passes.strategy == "roll"):
+            return self.measures.cusp
+        return limit
 
     @cached_property
     def lowest_formed_radius(self) -> float:
