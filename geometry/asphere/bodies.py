@@ -10,10 +10,12 @@ from geometry.errors import GeometryError
 from geometry.rounding import rounded_down
 from geometry.shapes.bodies import Body, Prism, Revolution
 from geometry.shapes.contour import Contour, Region
-from geometry.shapes.height_field import Height, HeightField
+from geometry.shapes.height_field import HeightField
 from geometry.shapes.segments import Segment, Spline
 
 SEGMENT_TOLERANCE = 4 * tolerances.SPLINE
+_ERROR_SHARE = 2e-3
+"""Of its form error: how closely a turned segment is followed, as it may have a cone's tip."""
 
 
 def drawn_body(optic: Optic, thickness: float) -> Body:
@@ -22,7 +24,7 @@ def drawn_body(optic: Optic, thickness: float) -> Body:
     if optic.profile.round_curvature == 0:
         return Prism((optic.region,), back, 0.0)
     if optic.off_axis:
-        return _segment(optic, back, optic.sag, 1.0)
+        return HeightField((optic.region,), back, optic.sag, SEGMENT_TOLERANCE)
     return _revolved(optic.zone.curve(), back)
 
 
@@ -41,23 +43,21 @@ def turned_body(turning: Turning, thickness: float, magnify: float) -> Body:
         return np.column_stack([radii, sag(radii, 0 * radii)])
 
     x, y = optic.polar(np.linspace(0, 1, 101), 64)
-    sunk = float((optic.sag(x, y) - sag(x, y)).max())
+    sinking = optic.sag(x, y) - sag(x, y)
+    sunk = float(sinking.max())
     if not sunk < 0.9 * thickness:
         most = rounded_down(0.9 * thickness * magnify / sunk) if np.isfinite(sunk) else 0.0
         key, nearest = ("output.magnify", most) if most >= 1 else ("aperture.thickness", None)
         raise GeometryError("the form error would cut through the part", key=key, nearest=nearest)
     back = _lowest(optic) - thickness
     if optic.off_axis:
-        return _segment(optic, back, sag, magnify)
+        tolerance = max(SEGMENT_TOLERANCE * magnify, _ERROR_SHARE * float(np.ptp(sinking)))
+        return HeightField((optic.region,), back, sag, tolerance)
     return _revolved(Spline.fit(profile, tolerance=tolerances.SPLINE * magnify), back)
 
 
 def _lowest(optic: Optic) -> float:
     return -optic.zone.greatest(lambda sag: -sag.height)
-
-
-def _segment(optic: Optic, back: float, top: Height, magnify: float) -> Body:
-    return HeightField((optic.region,), back, top, SEGMENT_TOLERANCE * magnify)
 
 
 def _revolved(profile: Segment, back: float) -> Body:

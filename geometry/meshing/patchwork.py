@@ -76,7 +76,8 @@ def _sag(surface: Ruled, rings: list[Floats], triangles: Ints) -> float:
     tails, heads = uv[triangles.ravel()], uv[triangles[:, [1, 2, 0]].ravel()]
     middles = (tails + heads) / 2
     true = surface.at(middles)
-    normals = np.cross(*(surface.at(middles + step) - true for step in 1e-4 * np.eye(2)))
+    along, across = (surface.at(middles + step) - true for step in 1e-4 * np.eye(2))
+    normals = np.cross(along, across)
     gaps = ((surface.at(tails) + surface.at(heads)) / 2 - true) * normals
     return float((abs(gaps.sum(axis=1)) / np.linalg.norm(normals, axis=1)).max())
 

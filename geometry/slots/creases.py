@@ -153,6 +153,8 @@ def _pairs(surfaces: Surfaces) -> Creases:
     a, b = np.triu_indices(count + 3, 1)
     swept = b < count
     keep = (a < count) & (surfaces.has_floor | (a % 3 != FLOOR) & ~(swept & (b % 3 == FLOOR)))
+    straddles = _straddles(surfaces)
+    keep[swept] &= (straddles & straddles.T)[a[swept], b[swept]] | (a // 3 == b // 3)[swept]
     a, b, swept = a[keep], b[keep], swept[keep]
     # A floor is level across, so it meets the face across the cut too.
     along = np.where(swept, a % 3 != b % 3, (b == count + FACE) & (a % 3 != FLOOR))
@@ -166,6 +168,26 @@ def _pairs(surfaces: Surfaces) -> Creases:
     twice = (b == count + FACE) & ~along
     halves = [replace(lines[twice], half=zeros[twice] + half) for half in (-1, 1)]
     return Creases.joined([lines[~twice], *halves])
+
+
+def _straddles(surfaces: Surfaces) -> Bools:
+    """(a, b): whether what the cutting edge of surface a sweeps comes near both sides of b. Of
+    two surfaces that meet, each does; this spares a long sector most of its pairs."""
+    ring, cutters = surfaces.sweeps.ring, np.arange(surfaces.cutters)
+    widest = abs(surfaces.widening).max()
+    edges = np.array([(-ring.floors[1] - widest, ring.floors[0] + widest), *[(0, ring.depth)] * 2])
+    if not surfaces.has_floor:
+        edges[1:, 0] = surfaces.breadths[1:, 0]
+    rows = []
+    for cutter, (start, end) in enumerate(surfaces.sweeps.travels):
+        travel = start + _SAMPLES[:, None, None] * (end - start)
+        points = surfaces.points(3 * cutter + np.arange(3), travel, edges.T)
+        depths = surfaces.depths(cutters, points[..., None, :]).reshape(len(travel), 2, 3, -1)
+        low, high = depths.min(axis=(0, 1)), depths.max(axis=(0, 1))
+        # The margin covers what lies between the samples.
+        margin = abs(np.diff(depths, 2, axis=0)).max(axis=(0, 1)) + 1e-6
+        rows.append((low < margin) & (high > -margin))
+    return np.concatenate(rows)
 
 
 def _own(creases: Creases, owners: Ints) -> Bools:

@@ -69,6 +69,7 @@ def test_step_is_within_ten_nanometres(tmp_path, surface, aperture):
     assert mesh.is_watertight and mesh.volume == pytest.approx(solid.Volume(), rel=1e-2)
 
 
+@pytest.mark.slow
 def test_a_lens_lies_on_the_side_of_its_glass(tmp_path):
     cadplug.run(EXAMPLES / "asphere-lens.toml").write(tmp_path, "part.step")
     solid, surface = read_back(tmp_path / "part.step"), {"radius": 20, "conic": -0.75}
@@ -78,7 +79,7 @@ def test_a_lens_lies_on_the_side_of_its_glass(tmp_path):
     assert solid.isInside((0, 0, 0.1)) and not solid.isInside((0, 0, -0.1))
 
 
-@pytest.mark.parametrize("magnify", [1, 200])
+@pytest.mark.parametrize("magnify", [pytest.param(1, marks=pytest.mark.slow), 200])
 def test_the_plugin_places_the_drawn_and_the_turned_part(magnify):
     import cadquery as cq
 
@@ -92,6 +93,7 @@ def test_the_plugin_places_the_drawn_and_the_turned_part(magnify):
     assert np.ptp(made) == pytest.approx(1.464e-3 * magnify, rel=0.04)
 
 
+@pytest.mark.slow
 def test_a_turned_segment_carries_its_map():
     import cadquery as cq
 

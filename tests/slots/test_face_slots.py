@@ -78,7 +78,7 @@ def test_the_verdict_agrees_with_a_simulated_cut(seed):
 
 
 def test_a_gouge_that_the_tips_do_not_show_is_no_copy():
-    design = {"part__outer_diameter": 104, "part__inner_diameter": 76, "part__slots": 12}
+    design = {"part__slots": 12, "tool__radius": 40}
     angle = figures(**design)["least_side_angle_deg"] + 0.06
     job = job_with(**design, slot__left_angle=angle, slot__right_angle=angle)
     result = cadplug.run(job)

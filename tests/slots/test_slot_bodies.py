@@ -13,7 +13,7 @@ FEW = {"part.slots": 12, "tool.cutters": 4, "tool.span": 15}
 SLOW = pytest.mark.slow
 UNEVEN = {"slot.floor_width": None, "slot.floor_left": 0.3, "slot.floor_right": 1.5}
 DESIGNS = [
-    pytest.param(FEW, id="copy"),
+    pytest.param(FEW, id="copy", marks=SLOW),
     pytest.param(FEW | {"slot.left_angle": 0, "slot.right_angle": 0}, id="upright", marks=SLOW),
     pytest.param(
         FEW | {"slot.floor_width": 0, "slot.left_angle": 0, "slot.right_angle": 60}, id="ratchet"
