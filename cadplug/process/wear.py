@@ -16,7 +16,7 @@ from geometry.progress import tell
 
 MAX_WEAR_STEPS = 100_000
 _LEAST_STEPS = 200
-"""However slowly the wheel wears, a whole step is no longer than this share of the parts."""
+"""However slowly the wheel wears, a whole step is at most the parts over this, or one part."""
 
 
 @dataclass(frozen=True)
@@ -75,7 +75,7 @@ class Wearing:
             if count >= parts:
                 return
             rates, response = self.rates(depths)
-            more = min(step / max(response, _LEAST_STEPS / parts), parts - count)
+            more = min(step / max(response, min(_LEAST_STEPS / parts, 1)), parts - count)
             count, depths = count + more, depths + more * rates
             if taken == MAX_WEAR_STEPS // 50 and count < parts / 200:
                 break

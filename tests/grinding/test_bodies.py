@@ -98,6 +98,7 @@ def test_layers_read_back_add_up_to_the_removed_volume(tmp_path, changes):
     assert volume == pytest.approx(result.figures["removed_volume_mm3"], rel=0.01)
 
 
+@pytest.mark.slow
 def test_the_stock_shrinks_from_the_blank_to_the_part(reference):
     volumes = [volume_of(cq.Workplane().stockAfter(reference, k).val(), 1e-8) for k in range(4)]
     assert volumes == sorted(volumes, reverse=True)
@@ -123,6 +124,7 @@ def test_posed_wheels_touch_the_parts_faces(reference):
         assert np.linalg.det(poses[name]) == pytest.approx(1)
 
 
+@pytest.mark.slow
 def test_a_worn_wheel_exports_like_a_fresh_one(tmp_path):
     result = run({**FED, "wear.parts": 300, "map_points": 100})
     result.write(tmp_path, "worn-wheel-profile.dxf,worn-wheel.step")

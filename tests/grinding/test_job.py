@@ -10,6 +10,9 @@ import numpy as np
 import pytest
 
 import cadplug
+from cadplug.jobs.face_grinding.loads import pitch_of
+from cadplug.jobs.face_grinding.part import outline_of
+from cadplug.jobs.face_grinding.setups import heads_of
 from tests.support import ROOT, command, shared
 from tests.support.grinding import FED, FirstOrder, disc, job, map_of, run
 
@@ -38,6 +41,7 @@ def test_the_reference_job_runs_as_it_is(tmp_path):
     assert (tmp_path / "wheel-profile.csv").read_text().startswith("radius_mm,height_mm\n")
 
 
+@pytest.mark.slow
 def test_the_figures_load_neither_scipy_nor_the_kernel():
     code = (
         "import sys; from tests.support.grinding import FED, run; run(FED).table('face-map.csv');"
@@ -72,6 +76,7 @@ def test_the_best_width_is_about_the_parts_diameter(reference):
     assert reference.figures["best_calibrating_width_mm"] == pytest.approx(20, rel=0.1)
 
 
+@pytest.mark.slow
 def test_best_settings_are_used():
     figures = run({"wheel.tilt_horizontal": "best"}).figures
     assert figures["tilt_horizontal_mm"] == pytest.approx(1.667 * 0.13, rel=1e-3)
@@ -98,6 +103,7 @@ def test_the_dressers_feed_leaves_the_wanted_ridge():
     assert "at 1485 rpm feed at most 168" in result.warnings[0]
 
 
+@pytest.mark.slow
 def test_a_second_wheel_keeps_the_keys_that_it_does_not_give():
     result = run({"second_wheel.dressing": "flat", "wheel.calibrating_width": 20})
     points, heights = (column[::400] for column in map_of(result, "second-face-map.csv"))
@@ -168,6 +174,7 @@ def test_an_injected_error_is_recovered(tmp_path, tilt, infeed):
     assert figures["infeed_correction_mm"] == pytest.approx(-infeed, abs=3e-5)
 
 
+@pytest.mark.slow
 def test_our_own_map_serves_as_a_measured_one(tmp_path):
     run({"wheel.tilt_horizontal": 0.19, "map_points": 300}).write(tmp_path, "face-map.csv")
     figures = run({"measured.file": "face-map.csv"}, tmp_path).figures
@@ -246,7 +253,9 @@ def test_what_cannot_work_is_refused_with_a_value_that_does(key, value, cause):
     with pytest.raises(cadplug.CadplugError, match=cause) as caught:
         run({key: value})
     assert caught.value.key == key
-    assert run({key: caught.value.nearest, "map_points": 100}).figures["peak_to_valley_um"] > 0
+    mended = job({key: caught.value.nearest})
+    outline = outline_of(mended.part, "mm")[0]
+    assert pitch_of(mended, heads_of(mended, outline)[0].setup, outline) >= 20
 
 
 @pytest.mark.parametrize(

@@ -184,6 +184,7 @@ def test_early_wear_follows_the_law():
     )
 
 
+@pytest.mark.slow
 def test_linear_wear_takes_the_grinding_ratio_of_the_stock():
     wear = {"wear_exponent": 1, "wear_coefficient": 0.02, "ploughing_coefficient": 0}
     result = run(QUICK | {"wear": {**wear, "parts": 2000, "compensated": True}})
@@ -192,6 +193,7 @@ def test_linear_wear_takes_the_grinding_ratio_of_the_stock():
     assert lost == pytest.approx(0.02 * 2000 * math.pi * 100 * 0.05, rel=0.02)
 
 
+@pytest.mark.slow
 def test_ploughing_wear_follows_the_rubbing_power(reference):
     result = run(QUICK | {"wear": {"parts": 5, "wear_coefficient": 0}})
     radii, table = np.linspace(152.5, 225, 1000), reference.table("load.csv")
@@ -213,8 +215,13 @@ def test_the_wheel_needs_dressing_at_the_first_part_out_of_tolerance():
     points, heights = (column[::12] for column in map_of(result, "worn-face-map.csv"))
     assert heights == pytest.approx(Worn(width=0).deviation(points, 30_000), abs=5e-6)
     assert heights.mean() == pytest.approx(0.002, abs=1e-4)
-    finer = run(QUICK | wear | {"wear.step": 0.25}).figures["parts_between_dressings"]
-    assert finer == pytest.approx(result.figures["parts_between_dressings"], rel=0.02)
+
+
+@pytest.mark.slow
+def test_halving_the_wears_step_changes_little():
+    whole, half = (run(QUICK | {"wear.step": step}).figures for step in (0.5, 0.25))
+    for key in ("parts_between_dressings", "worn_depth_um", "worn_peak_to_valley_um"):
+        assert half[key] == pytest.approx(whole[key], rel=0.02)
 
 
 @pytest.mark.slow
@@ -249,6 +256,7 @@ def test_calibration_from_power_is_the_closed_form():
     assert figures["mean_power_kw"] == pytest.approx(0.8, rel=1e-4)
 
 
+@pytest.mark.slow
 def test_calibration_recovers_heat_and_wear_constants():
     true = run(QUICK | {"heat.heat_share": 0.45, "wear": {"wear_coefficient": 0.5, "parts": 30}})
     table = true.table("temperature-map.csv")

@@ -1,7 +1,7 @@
 """Fits the constants of force, heat and wear to a user's measurements."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -17,11 +17,12 @@ from cadplug.jobs.face_grinding.process_model import (
     WheelWear,
 )
 from cadplug.jobs.face_grinding.setups import check_tilts
-from cadplug.process.load import Load, Stream
-from cadplug.process.wear import Wearing
+from cadplug.process.load import ForceLaw, Load, Stream
+from cadplug.process.wear import Wearing, WearLaw
 from geometry.arrays import Floats
 from geometry.errors import InputError
 from geometry.grinding.cut import deviation
+from geometry.grinding.profile import Wear
 from geometry.grinding.removal import Removal, removal, removal_angles
 from geometry.grinding.rings import RingPassages
 from geometry.grinding.setup import Setup
@@ -52,7 +53,7 @@ _USUAL = {
     "size_drift_um": "wear_coefficient",
 }
 """Each kind of measurement, and the constant that it fits by default."""
-_PROBE = 1e-3
+_PROBE = 1e-4
 """The relative change of a constant by which its effect is found."""
 
 
@@ -75,6 +76,7 @@ class _Trial:
     face: Face
     probe: Floats
     depth: float
+    _worn: dict[tuple[ForceLaw, WearLaw], Wear] = field(default_factory=dict)
 
     @property
     def measured(self) -> dict[str, float]:
@@ -106,6 +108,14 @@ class _Trial:
     def _rings(self) -> tuple[RingPassages, Floats]:
         return rings_under(self.setup, self.face.outline, self.face.job.wear or WheelWear())
 
+    def _wear(self, forces: ForceLaw, keys: WheelWear, parts: int) -> Wear:
+        """Remembered, as it takes longest and most constants leave it as it is."""
+        laws = replace(forces, force_ratio=1.0), wear_law(keys)
+        if laws not in self._worn:
+            wearing = Wearing(*self._rings, self.stock, self.stream, *laws, keys.compensated)
+            self._worn[laws] = wearing.history(parts, keys.step).after(parts)
+        return self._worn[laws]
+
     def predicted(self, job: FaceGrindingJob) -> Iterator[float]:
         """In the order of `measured`."""
         run, law = self.run, force_law(job.forces)
@@ -119,10 +129,7 @@ class _Trial:
             heating = heating_of(job, Load(self._at_probe, np.ones(1), self.stream, law))
             yield heating.below(0, np.array([self.depth])).max()
         if run.parts:
-            keys = job.wear or WheelWear()
-            laws = law, wear_law(keys)
-            wearing = Wearing(*self._rings, self.stock, self.stream, *laws, keys.compensated)
-            wear = wearing.history(run.parts, keys.step).after(run.parts)
+            wear = self._wear(law, job.wear or WheelWear(), run.parts)
             if run.wear:
                 there = np.interp(run.radius or wear.radii, wear.radii, wear.depths)
                 yield np.max(there) * UM_PER_MM
@@ -200,10 +207,8 @@ class Calibration:
 
     def _effects(self, logarithms: Floats) -> Floats:
         steps = _PROBE * np.eye(len(logarithms))
-        changes = [
-            self._misses(logarithms + step) - self._misses(logarithms - step) for step in steps
-        ]
-        return np.array(changes).T / (2 * _PROBE)
+        changes = [self._misses(logarithms + step) for step in steps] - self._misses(logarithms)
+        return np.asarray(changes.T / _PROBE)
 
     @cached_property
     def constants(self) -> dict[str, float]:
@@ -218,7 +223,7 @@ class Calibration:
                 key="calibration.fit",
             )
         found = least_squares(
-            self._misses, start, self._effects, self._bounds, xtol=1e-6, max_nfev=80
+            self._misses, start, self._effects, self._bounds, xtol=1e-5, gtol=1e-7, max_nfev=80
         )
         return dict(zip(self.names, np.exp(found.x).tolist(), strict=True))
 
