@@ -7,6 +7,15 @@ from .errors import (
     LimitError,
     MissingDependencyError,
 )
+from .jobs.asphere.model import (
+    AsphereAperture,
+    AsphereJob,
+    AsphereSurface,
+    DiamondLathe,
+    DiamondTool,
+    TurningGcode,
+    TurningMethod,
+)
 from .jobs.budget import LinkTolerance
 from .jobs.dressing import DressingGcode
 from .jobs.experiment.model import ExperimentData, ExperimentFactor, ExperimentJob, ExperimentPlan
@@ -26,6 +35,8 @@ from .jobs.face_grinding.process_model import (
     GrindingProcess,
     WheelWear,
 )
+from .jobs.face_slots.model import FaceSlotsJob, SlotHead, SlotRing, SlotSection
+from .jobs.fem import Fem
 from .jobs.flatness.model import DialTrace, FaceDatum, FlatnessJob, MeasuredPoints
 from .jobs.form_wheel.model import (
     FormDresser,
@@ -35,20 +46,35 @@ from .jobs.form_wheel.model import (
     HelicalGroove,
     WheelCheck,
 )
-from .jobs.gear.model import Gear, GearInspection, GearJob
+from .jobs.gear.model import Gear, GearFem, GearInspection, GearJob
 from .jobs.gear_trace.model import GearTraceJob, TraceGcode, TracePasses, TraceTool
 from .jobs.loading import load_job
 from .jobs.model import Job, Output
 from .jobs.residual_stress.model import EtchReadings, ResidualStressJob, RingMaterial, SlitRing
+from .jobs.shaping.model import (
+    ChainLink,
+    LinkError,
+    MeasuredSurface,
+    NominalSurface,
+    ShapingJob,
+    ShapingMotion,
+    ShapingWheel,
+)
 from .jobs.spindle.model import ShaftBearing, ShaftDisc, ShaftMaterial, ShaftSegment, SpindleJob
 from .running import Result, run
 from .sweeps import SweepCase, SweepResult, load_sweep, sweep
 
 __all__ = [
+    "AsphereAperture",
+    "AsphereJob",
+    "AsphereSurface",
     "BuildError",
     "CadplugError",
     "CalibrationRun",
+    "ChainLink",
     "DialTrace",
+    "DiamondLathe",
+    "DiamondTool",
     "DoubleDiscMachine",
     "DressingGcode",
     "EtchReadings",
@@ -58,13 +84,16 @@ __all__ = [
     "ExperimentPlan",
     "FaceDatum",
     "FaceGrindingJob",
+    "FaceSlotsJob",
     "FaceWheel",
+    "Fem",
     "FileError",
     "FlatnessJob",
     "FormDresser",
     "FormWheel",
     "FormWheelJob",
     "Gear",
+    "GearFem",
     "GearInspection",
     "GearJob",
     "GearTraceJob",
@@ -79,11 +108,14 @@ __all__ = [
     "InputError",
     "Job",
     "LimitError",
+    "LinkError",
     "LinkTolerance",
     "MachineTolerances",
     "MeasuredFace",
     "MeasuredPoints",
+    "MeasuredSurface",
     "MissingDependencyError",
+    "NominalSurface",
     "Output",
     "ResidualStressJob",
     "Result",
@@ -92,13 +124,21 @@ __all__ = [
     "ShaftDisc",
     "ShaftMaterial",
     "ShaftSegment",
+    "ShapingJob",
+    "ShapingMotion",
+    "ShapingWheel",
     "SlitRing",
+    "SlotHead",
+    "SlotRing",
+    "SlotSection",
     "SpindleJob",
     "SweepCase",
     "SweepResult",
     "TraceGcode",
     "TracePasses",
     "TraceTool",
+    "TurningGcode",
+    "TurningMethod",
     "WheelCheck",
     "WheelWear",
     "load_job",

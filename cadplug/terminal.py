@@ -14,6 +14,7 @@ from exporters import figures
 from geometry.progress import listening
 
 _NOT_FIGURES = ("format", "kind", "name", "warnings", "files")
+_NUMBER_WIDTH = 11
 
 
 def _console(stderr: bool = False) -> Console:
@@ -27,12 +28,11 @@ def show_summary(
     if as_json:
         print(json.dumps(summary, indent=2))
         return
+    rows = figures.rows({k: v for k, v in summary.items() if k not in _NOT_FIGURES})
     table = Table(box=None, show_header=False, pad_edge=False)
-    table.add_column()
-    table.add_column(justify="right", style="bold", max_width=44, overflow="fold")
-    table.add_column()
-    for row in figures.rows({k: v for k, v in summary.items() if k not in _NOT_FIGURES}):
-        table.add_row(*map(Text, row))
+    for label, value, unit in rows:
+        # Numbers line up on the right; a longer text starts where they do, and runs on.
+        table.add_row(Text(label), Text.assemble((value.rjust(_NUMBER_WIDTH), "bold"), f" {unit}"))
     console = _console()
     console.print(table)
     console.print(f"\nWrote to {folder}: {', '.join(summary['files'])}", soft_wrap=True)

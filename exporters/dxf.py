@@ -5,8 +5,8 @@ import re
 from pathlib import Path
 from typing import Any
 
-import ezdxf
 import numpy as np
+from ezdxf.document import Drawing as Document
 
 from exporters.options import Options
 from geometry import tolerances
@@ -21,8 +21,9 @@ _COLOUR_INDICES = (5, 1, 30, 3, 6, 4)
 
 def write(path: Path, shape: Drawing, options: Options) -> None:
     old = options.dxf_version == "R12"
-    document = ezdxf.new(options.dxf_version, units=0 if old else _INSUNITS[options.units])
+    document = Document.new(options.dxf_version)
     if not old:
+        document.units = _INSUNITS[options.units]
         document.header["$MEASUREMENT"] = int(options.units == "mm")
     space = document.modelspace()
     corners = []

@@ -34,12 +34,14 @@ _UNITS = {
     "s": "s",
     "percent": "%",
 }
+_WORDS = {"rms": "RMS", "rss": "RSS", "lsq": "(least squares)", "runout": "run-out"}
 
 
 def label_and_unit(key: str) -> tuple[str, str]:
     """("Max cusp", "µm") from `max_cusp_um`."""
     suffix = max((s for s in _UNITS if key.endswith(f"_{s}")), key=len, default="")
     words = key.removesuffix(f"_{suffix}" if suffix else "").replace("_", " ")
+    words = " ".join(_WORDS.get(word, word) for word in words.split(" "))
     return words[:1].upper() + words[1:], _UNITS.get(suffix, "")
 
 
@@ -62,7 +64,8 @@ def rows(figures: Mapping[str, Figure]) -> Iterator[tuple[str, str, str]]:
     for key, figure in figures.items():
         label, unit = label_and_unit(key)
         if isinstance(figure, Mapping):
-            yield from ((f"{label}: {name}", shown(c, unit), unit) for name, c in figure.items())
+            for name, cell in figure.items():
+                yield f"{label}: {name}", shown(cell, unit), "" if cell is None else unit
         elif figure is None or isinstance(figure, str | float | int):
             yield label, shown(figure, unit), "" if figure is None else unit
         else:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -188,20 +189,12 @@ class Spline:
         return bspline.evaluate(*bspline.derivative(self.poles, self.knots, self.degree), t)
 
     def stations(self, tolerance: float) -> Floats:
-        # A chord over ds at curvature k sags by k ds² / 8, so equal shares of ∫ √k ds sag alike.
-        fine = _subdivided(np.unique(self.knots), 8)
-        points = self.at(fine)
-        sag = _chord_error(points[:-1], points[1:], self.at((fine[:-1] + fine[1:]) / 2)[:, None])
-        share = np.concatenate([[0], np.cumsum(np.sqrt(sag / (0.9 * tolerance)) + 1e-12)])
-        t = np.interp(np.linspace(0, share[-1], max(2, math.ceil(share[-1])) + 1), share, fine)
-        while True:
-            probes = _subdivided(t, 6)
-            points = self.at(probes)
-            inside = points[:-1].reshape(len(t) - 1, 6, 2)
-            misses = _chord_error(points[:-1:6], points[6::6], inside) > 0.97 * tolerance
-            if not misses.any():
-                return t
-            t = np.sort(np.concatenate([t, probes[3::6][misses]]))
+        # Brought to one pose, the flanks of all a gear's teeth are worked out once.
+        poles = (self.poles - self.poles[0]) @ np.array([1, 1j])
+        poles = np.round(poles * np.exp(-1j * np.angle(poles[-1])), 9) + 0.0
+        return _stations(
+            poles.tobytes(), self.knots.astype(float).tobytes(), self.degree, tolerance
+        ).copy()
 
     def swept_area(self, pole: Point) -> float:
         t, weights = quadrature(self)
@@ -225,6 +218,25 @@ def quadrature(segment: Segment) -> tuple[Floats, Floats]:
     breaks = np.unique(segment.knots) if isinstance(segment, Spline) else np.linspace(0, 1, 5)
     half = np.diff(breaks)[:, None] / 2
     return (breaks[:-1, None] + half * (_GAUSS_NODES + 1)).ravel(), (half * _GAUSS_WEIGHTS).ravel()
+
+
+@lru_cache(maxsize=64)
+def _stations(poles: bytes, knots: bytes, degree: int, tolerance: float) -> Floats:
+    spline = Spline(np.frombuffer(poles).reshape(-1, 2), np.frombuffer(knots), degree)
+    # A chord over ds at curvature k sags by k ds² / 8, so equal shares of ∫ √k ds sag alike.
+    fine = _subdivided(np.unique(spline.knots), 8)
+    points = spline.at(fine)
+    sag = _chord_error(points[:-1], points[1:], spline.at((fine[:-1] + fine[1:]) / 2)[:, None])
+    share = np.concatenate([[0], np.cumsum(np.sqrt(sag / (0.9 * tolerance)) + 1e-12)])
+    t = np.interp(np.linspace(0, share[-1], max(2, math.ceil(share[-1])) + 1), share, fine)
+    while True:
+        probes = _subdivided(t, 6)
+        points = spline.at(probes)
+        inside = points[:-1].reshape(len(t) - 1, 6, 2)
+        misses = _chord_error(points[:-1:6], points[6::6], inside) > 0.97 * tolerance
+        if not misses.any():
+            return t
+        t = np.sort(np.concatenate([t, probes[3::6][misses]]))
 
 
 def _triangle(a: Point, b: Point, c: Point) -> float:
