@@ -129,7 +129,7 @@ def tilted(optic: Optic, angle: float, pivot: float | None) -> Tilt:
         raise GeometryError("a cubic in z cannot follow the tilted profile", key="method.angle")
     coefficients = np.resize(np.append(square.convert().coef, np.zeros(3)), 4)
     turning = Turning(optic, Zone(refit, float(r[0]), float(r[-1])), mount)
-    return Tilt(turning, tuple(coefficients.tolist()), fit_error, axis_error)
+    return Tilt(turning, tuple(map(float, coefficients)), fit_error, axis_error)
 
 
 def tilt_room(optic: Optic) -> float:

@@ -56,7 +56,7 @@ def _apart(sides: Ints, twins: Ints) -> Ints:
     rank, claim = np.arange(len(sides)), np.full(len(twins) // 3, len(sides))
     np.minimum.at(claim, own, rank)
     np.minimum.at(claim, other, rank)
-    return sides[(claim[own] == rank) & (claim[other] == rank)]
+    return np.asarray(sides[(claim[own] == rank) & (claim[other] == rank)])
 
 
 def _split(points: Floats, triangles: Ints, twins: Ints, sides: Ints) -> tuple[Floats, Ints, Ints]:

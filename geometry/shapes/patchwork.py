@@ -6,7 +6,6 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
-from itertools import compress
 
 import numpy as np
 
@@ -209,13 +208,13 @@ def _faces(surface: Surface, loops: list[Loop]) -> Iterator[Face]:
     areas = np.array([_area(loop) for loop in loops])
     flipped = bool(areas.sum() < 0)
     is_hole = (areas < 0) != flipped
-    holes = np.flatnonzero(is_hole)
-    for outer in sorted(np.flatnonzero(~is_hole), key=lambda index: abs(areas[index])):
-        polygon = shapely.Polygon(outline(outer)) if len(holes) else None
-        inside = np.array([shapely.contains_xy(polygon, *outline(h)[0]) for h in holes], bool)
-        yield Face(surface, (loops[outer], *(loops[h] for h in compress(holes, inside))), flipped)
-        holes = holes[~inside]
-    if len(holes):
+    holes: list[int] = np.flatnonzero(is_hole).tolist()
+    for outer in sorted(np.flatnonzero(~is_hole).tolist(), key=lambda index: abs(areas[index])):
+        polygon = shapely.Polygon(outline(outer)) if holes else None
+        own = [hole for hole in holes if shapely.contains_xy(polygon, *outline(hole)[0])]
+        yield Face(surface, tuple(loops[index] for index in (outer, *own)), flipped)
+        holes = [hole for hole in holes if hole not in own]
+    if holes:
         raise BuildError("a face's edges cross")
 
 

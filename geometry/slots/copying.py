@@ -24,7 +24,9 @@ def cut_with(ring: SlottedRing, head: Head, layout: Layout, tilt: float = 0.0) -
 
 
 def _reaches(cut: IndexedCut) -> Floats:
-    return cut.reach_to([[cut.ring.outer_radius], [cut.ring.inner_radius]], cut.cutters, 0.0)
+    return cut.reach_to(
+        np.array([[cut.ring.outer_radius], [cut.ring.inner_radius]]), cut.cutters, 0.0
+    )
 
 
 def crossings(cut: IndexedCut) -> Floats:
@@ -42,7 +44,7 @@ def offsets(cut: IndexedCut) -> Floats:
 def least_angles(cut: IndexedCut) -> Floats:
     """The least angle of the left and of the right wall that hides all offsets."""
     slopes = offsets(cut)[:, :-1] / (cut.head.radius - cut.sector.radii[:-1])
-    return np.arctan(np.multiply.outer(SIDES, slopes).max(axis=(1, 2), initial=0.0))
+    return np.asarray(np.arctan(np.multiply.outer(SIDES, slopes).max(axis=(1, 2), initial=0.0)))
 
 
 def best_tilt(ring: SlottedRing, head: Head) -> float:

@@ -135,7 +135,8 @@ def creases_of(surfaces: Surfaces) -> tuple[Creases, Ints]:
     lines = Creases.joined([_bounded(surfaces, block) for block in blocks])
     for block in track(_blocks(lines, len(cutters)), "Crossing cutters"):
         owners = np.tile(cutters, (len(block), 1))
-        found.append(_split(surfaces, block, owners, _own(block, owners).any(2, keepdims=True)))
+        settled = np.asarray(_own(block, owners).any(axis=2, keepdims=True))
+        found.append(_split(surfaces, block, owners, settled))
     lines = Creases.joined(found)
     takers = [_takers(surfaces, block) for block in _blocks(lines, len(cutters) // 8)]
     return lines, np.concatenate(takers)
@@ -227,7 +228,7 @@ def _bounded(surfaces: Surfaces, lines: Creases) -> Creases:
     lines = _split(surfaces, lines, owners(lines), _own(lines, owners(lines)))
     depths = surfaces.depths(owners(lines), surfaces.on(lines, np.array([0.5])))
     sound = np.where(_own(lines, owners(lines)), abs(depths) < 1e-9, depths > 0)
-    return lines[sound.all(axis=(1, 2))]
+    return lines[np.asarray(sound.all(axis=(1, 2)))]
 
 
 def _takers(surfaces: Surfaces, creases: Creases) -> Ints:
@@ -237,6 +238,6 @@ def _takers(surfaces: Surfaces, creases: Creases) -> Ints:
     for first, second in np.ndindex(2, 2):
         inside[rows, *np.divmod(creases.carrier, 3)] = first
         inside[rows, *np.divmod(creases.other, 3)] = second
-        within = inside.all(axis=2)
+        within = np.asarray(inside.all(axis=2))
         takers[:, first, second] = np.where(within[:, -1], within.argmax(axis=1), OUTSIDE)
     return takers

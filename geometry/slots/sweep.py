@@ -12,11 +12,12 @@ from functools import cached_property
 from typing import Protocol
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from geometry.arrays import Floats, Ints
 from geometry.kinematics.chain import Chain, Link, stack
 from geometry.slots.design import SIDES, Head, Sector, SlottedRing, setting_angle
+
+Values = Floats | float
 
 
 class Sweeps(Protocol):
@@ -27,7 +28,7 @@ class Sweeps(Protocol):
     def travels(self) -> Floats:
         """(cutters, 2): travels between which lies all of each cutter's passage."""
 
-    def points(self, cutter: Ints, travel: ArrayLike, across: ArrayLike, rise: ArrayLike) -> Floats:
+    def points(self, cutter: Ints, travel: Values, across: Values, rise: Values) -> Floats:
         """(..., 3) in the part's frame."""
 
     def coordinates(self, cutter: Ints, points: Floats) -> tuple[Floats, Floats, Floats]:
@@ -44,7 +45,7 @@ class StraightCut:
     def travels(self) -> Floats:
         return np.array([[0, 1.1 * self.ring.outer_radius]])
 
-    def points(self, cutter: Ints, travel: ArrayLike, across: ArrayLike, rise: ArrayLike) -> Floats:
+    def points(self, cutter: Ints, travel: Values, across: Values, rise: Values) -> Floats:
         return stack(travel, across, rise)
 
     def coordinates(self, cutter: Ints, points: Floats) -> tuple[Floats, Floats, Floats]:
@@ -82,7 +83,7 @@ class IndexedCut:
             )
         )
 
-    def points(self, cutter: Ints, travel: ArrayLike, across: ArrayLike, rise: ArrayLike) -> Floats:
+    def points(self, cutter: Ints, travel: Values, across: Values, rise: Values) -> Floats:
         swing = self.head.sense * np.divide(travel, self.head.radius)
         turn = (swing - self.sector.leads[cutter]) / self.ring.slots
         return self.chain(cutter).points(stack(0.0, across, rise - self.sector.radii[cutter]), turn)
@@ -102,18 +103,18 @@ class IndexedCut:
             swing = swing + miss / np.maximum(1 - carried, 0.2)
         return sense * self.head.radius * swing, across, self.sector.radii[cutter] - radius
 
-    def off_axis(self, cutter: Ints, across: ArrayLike) -> Floats:
+    def off_axis(self, cutter: Ints, across: Values) -> Floats:
         """How far from the part's axis the plane is in which a point of a cutter turns."""
         stand = self.ring.mean_radius * math.sin(self.skew)
         return np.asarray(stand + self.sector.shifts[cutter] + across)
 
-    def reach_to(self, radius: ArrayLike, cutter: Ints, across: ArrayLike) -> Floats:
+    def reach_to(self, radius: Values, cutter: Ints, across: Values) -> Floats:
         """How far outward of the head's axis a point of a cutter is when at that `radius` of the
         part, or as near to it as it gets."""
         chord = np.sqrt(np.maximum(np.square(radius) - self.off_axis(cutter, across) ** 2, 0))
         return np.asarray(chord - self.ring.mean_radius * math.cos(self.skew))
 
-    def travel_to(self, reach: Floats, cutter: Ints, rise: ArrayLike) -> Floats:
+    def travel_to(self, reach: Floats, cutter: Ints, rise: Values) -> Floats:
         sine = np.clip(reach / (self.sector.radii[cutter] - rise), -1, 1)
         return np.asarray(self.head.radius * np.arcsin(sine))
 

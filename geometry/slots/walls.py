@@ -84,7 +84,7 @@ def walls_of(cut: IndexedCut, radii: int, levels: int) -> Walls:
 def floor_rise(cut: IndexedCut) -> float:
     """How much higher the floor is at the ring's edges than at its lowest."""
     corners = np.outer(np.ones(2), SIDES * cut.ring.floors)
-    radii = [[cut.ring.inner_radius], [cut.ring.outer_radius]]
+    radii = np.array([[cut.ring.inner_radius], [cut.ring.outer_radius]])
     reach = abs(cut.reach_to(radii, cut.cutters[-1], corners)).max()
     return cut.head.radius - math.sqrt(max(cut.head.radius**2 - reach**2, 0))
 
