@@ -171,6 +171,13 @@ class Setup:
         ratio = self.tilt_horizontal / self.tilt_vertical if self.tilt_vertical else 0.0
         return replace(self, tilt_vertical=vertical, tilt_horizontal=ratio * vertical)
 
+    def slowed(self, spin: float) -> Setup:
+        """With the part spinning no faster than that. The work grows with the spin, while the
+        face and the load settle to those of a part that is turned all round at every step."""
+        return (
+            self if abs(self.spin) <= spin else replace(self, spin=math.copysign(spin, self.spin))
+        )
+
     def angles(
         self, reach: float, step: float, spin_step: float, until: float = math.inf
     ) -> Floats:

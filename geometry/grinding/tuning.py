@@ -16,6 +16,7 @@ from geometry.solve import find_minimum, find_root
 MAX_SLOPE = 0.02
 """Of a dial's reading over the wheel's diameter: forty times what is usual."""
 
+_FASTEST_SPIN = 300.0
 _FEW_POINTS = 400
 _NO_GAIN = 1e-9
 """A setting that changes the error by less than this, in mm, is no better than another."""
@@ -23,13 +24,13 @@ _NO_GAIN = 1e-9
 
 def peak_to_valley_at(setup: Setup, points: Floats, ratio: float) -> float:
     """With the horizontal tilt at `ratio` times the vertical."""
-    tilted = replace(setup, tilt_horizontal=ratio * setup.tilt_vertical)
+    tilted = replace(setup.slowed(_FASTEST_SPIN), tilt_horizontal=ratio * setup.tilt_vertical)
     return float(np.ptp(deviation(tilted, points)))
 
 
 def flatness_at(setup: Setup, points: Floats, width: float) -> float:
     """With a calibrating section of that width."""
-    heights = deviation(replace(setup, calibrating_width=width), points)
+    heights = deviation(replace(setup.slowed(_FASTEST_SPIN), calibrating_width=width), points)
     return flatness(np.column_stack([points, heights]))
 
 
@@ -97,7 +98,7 @@ def adjustment(setup: Setup, points: Floats, extra: Floats | float = 0.0) -> Adj
     The points of contact move as the tilt changes, so the linear correction is repeated: on a few
     of the points until it settles, and then on all.
     """
-    extra = np.broadcast_to(extra, len(points))
+    setup, extra = setup.slowed(_FASTEST_SPIN), np.broadcast_to(extra, len(points))
     few = np.random.default_rng(0).permutation(len(points))[:_FEW_POINTS]
     rough = _repeated(setup, points[few], extra[few], 0.0, rounds=15)
     return rough if len(few) == len(points) else _repeated(setup, points, extra, rough.tilt, 2)

@@ -25,6 +25,7 @@ from geometry.shapes.height_field import Height, HeightField
 
 _ANCHORS = (5000, 25_000)
 """The fewest and the most points through which a broken face is led."""
+_FASTEST_SPIN = 100.0
 _FORM_SHARE = 0.015
 _FINEST = 7.5e-6
 """A face is followed to that share of its peak to valley, or to this many mm if that is more."""
@@ -123,18 +124,23 @@ class Grinding:
             return self._prism("blank", face.job.part.stock)
         if steps == face.job.layers:
             return self.part(magnified=False)
-        bottom, top = (self._height(side, self.stops[steps]) for side in (1, 0))
+        bottom, top = (self._slowed._height(side, self.stops[steps]) for side in (1, 0))
         body = HeightField(
             (face.outline.region,), bottom, top, face.job.part.stock / 200, rough=True
         )
         return Assembly.single(f"stock after step {steps}", body)
+
+    @cached_property
+    def _slowed(self) -> "Grinding":
+        """For the surfaces between the steps, which are smoothed in any case."""
+        return Grinding([face.on(face.setup.slowed(_FASTEST_SPIN)) for face in self.faces])
 
     def _layers_of(self, side: int) -> dict[int, Part]:
         region, count = self.faces[0].outline.region, len(self.stops) - 1
         steps = list(enumerate(pairwise(self.stops), 1))
         parts = {}
         for number, (before, after) in track(steps, "Slicing the stock"):
-            outer, inner = self._height(side, before), self._height(side, after)
+            outer, inner = (self._slowed._height(side, stop) for stop in (before, after))
             if body := layer_between(region, *((outer, inner) if side else (inner, outer))):
                 name = f"layer-{number:03d}-{('first', 'second')[side]}"
                 parts[number] = Part(name, body, layer_colour(number - 1, count))

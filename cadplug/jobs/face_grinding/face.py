@@ -33,6 +33,10 @@ class Face:
     def setup(self) -> Setup:
         return self.head.setup
 
+    def on(self, setup: Setup) -> "Face":
+        """The same part on another set-up."""
+        return replace(self, head=replace(self.head, setup=setup))
+
     @cached_property
     def points(self) -> Floats:
         return self.outline.points(self.job.map_points)
@@ -139,7 +143,7 @@ class Face:
         warnings = []
         if stock > setup.wedge + 1e-9:
             warnings.append(
-                f"the stock of {stock:g} mm is beyond the wedge of {setup.wedge:.4f} mm, so the "
+                f"the stock of {stock:g} mm is beyond the wedge of {setup.wedge:z.4f} mm, so the "
                 f"wheel's rim hits the rest at entry; {_wedge_remedy(setup, stock, table)}"
             )
         if unground := float((-self.cut.depth > stock).mean()):

@@ -29,7 +29,6 @@ _RINGS = 150
 _RING_RANGE = (10, 1500)
 _POINTS = 60
 _FASTEST_SPIN = 100.0
-"""A faster spin shares the work among the rings no differently, and would take longer to follow."""
 _HORIZONS = (250, 1000, 4000, 16_000, 64_000, 256_000)
 """Where the job names no count of parts, these are tried until the wheel needs dressing."""
 _CHECKS = 40
@@ -52,8 +51,7 @@ def rings_under(setup: Setup, outline: Outline, keys: WheelWear) -> tuple[RingPa
             nearest=min(max(width, 1.001 * finest), 0.999 * coarsest),
         )
     points, areas = outline.patches(_POINTS)
-    slower = replace(setup, spin=float(np.clip(setup.spin, -_FASTEST_SPIN, _FASTEST_SPIN)))
-    return ring_passages(slower, points, width), areas
+    return ring_passages(setup.slowed(_FASTEST_SPIN), points, width), areas
 
 
 @dataclass(frozen=True, eq=False)
@@ -140,7 +138,7 @@ class Life:
         """The face that a wheel grinds after that many parts."""
         face = self.works[wheel].face
         wear = self._course[0][wheel].after(self.parts if parts is None else parts)
-        return replace(face, head=replace(face.head, setup=replace(face.setup, wear=wear)))
+        return face.on(replace(face.setup, wear=wear))
 
     def table(self) -> Table:
         histories, counts, errors = self._course

@@ -17,7 +17,9 @@ from cadplug.jobs.face_grinding.process_model import (
 )
 from cadplug.jobs.fem import Fem
 from cadplug.jobs.model import InputFile, Job, Length, NonNegativeLength, PositiveLength, Section
-from geometry.errors import InputError
+from geometry.errors import InputError, LimitError
+
+MAX_POINT_TURNS = 200_000_000
 
 MachineSize = Annotated[PositiveLength, Field(ge=1, le=20_000)]
 PartSize = Annotated[PositiveLength, Field(ge=0.05)]
@@ -182,6 +184,15 @@ class FaceGrindingJob(Job):
     """About how many points the face's map has."""
     layers: int = Field(default=8, ge=1, le=200)
     """Into how many equal steps of the drum's angle the removed stock is split."""
+
+    @model_validator(mode="after")
+    def _map_is_within_reach(self) -> Self:
+        if self.map_points * abs(self.part.spin) > MAX_POINT_TURNS:
+            reason = f"times the spin is past the limit of {MAX_POINT_TURNS:,}"
+            raise LimitError(
+                reason, key="map_points", nearest=MAX_POINT_TURNS // abs(self.part.spin)
+            )
+        return self
 
     @model_validator(mode="after")
     def _constants_need_a_feed(self) -> Self:
