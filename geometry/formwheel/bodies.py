@@ -9,13 +9,16 @@ from geometry import tolerances
 from geometry.arrays import Floats
 from geometry.formwheel.groove import Groove
 from geometry.formwheel.outline import Face
-from geometry.formwheel.smoothing import FIT, segment_along
+from geometry.formwheel.smoothing import segment_along
 from geometry.formwheel.wheel import wheel_section
+from geometry.gear.profile import SOLID_DEGREE
 from geometry.shapes.bodies import Body, Prism, Revolution
 from geometry.shapes.contour import Contour, Region
 from geometry.shapes.helical import Helical
 from geometry.shapes.segments import Arc, Line, Motion, Segment
 
+_SOLID_FIT = 5e-5
+"""Looser than the section's own fit, so that faces do not spend poles on its ripple."""
 _TRANSPOSED = Motion(turn=math.pi / 2, mirror=True)
 
 
@@ -56,7 +59,7 @@ def all_round(groove: Groove, section: Contour) -> Contour:
         if isinstance(segment, Line) and abs(radius - other) < tolerances.JOIN / 10:
             pitch.append(Arc((0.0, 0.0), radius, first / scale, (last - first) / scale))
         else:
-            pitch.append(segment_along(partial(wrapped, segment), FIT))
+            pitch.append(segment_along(partial(wrapped, segment), _SOLID_FIT, SOLID_DEGREE))
     turns = [Motion(turn=math.tau * k / groove.starts) for k in range(groove.starts)]
     return Contour(tuple(segment.moved(turn) for turn in turns for segment in pitch))
 

@@ -39,7 +39,9 @@ def _segment_through(run: Floats) -> Segment:
     return segment_along(lambda t: np.column_stack([np.interp(t, shares, x) for x in run.T]))
 
 
-def segment_along(curve: Callable[[Floats], Floats], tolerance: float = FIT) -> Segment:
+def segment_along(
+    curve: Callable[[Floats], Floats], tolerance: float = FIT, degree: int = 3
+) -> Segment:
     """A line or an arc if one is within `tolerance` of the `curve` on [0, 1], or else a spline."""
     points = curve(np.linspace(0, 1, 129))
     start, middle, end = (complex(*points[k]) for k in (0, 64, -1))
@@ -53,4 +55,4 @@ def segment_along(curve: Callable[[Floats], Floats], tolerance: float = FIT) -> 
             off = abs(np.hypot(*(points - arc.centre).T) - arc.radius).max()
             if off <= tolerance / 2 and arc.radius < 1e6:
                 return arc
-    return Spline.fit(curve, tolerance=tolerance)
+    return Spline.fit(curve, tolerance=tolerance, degree=degree)
