@@ -29,7 +29,7 @@ def machined(gear: InvoluteGear, cut: Cut) -> Prism:
     surface = surface_of(cut)
     outline = gear.toothed(contour_of(surface)) if surface else Contour.circle(gear.tip_radius)
     regions = (gear.section(outline), *_repeated(gear, regions_of(cut.loose), range(gear.teeth)))
-    return Prism(regions, 0.0, gear.width)
+    return Prism(regions, 0.0, gear.width, sector(gear, cut, 1) if surface else None)
 
 
 def sector(gear: InvoluteGear, cut: Cut, spaces: int, inner_radius: float = 0.0) -> Prism:
@@ -51,7 +51,7 @@ def sector(gear: InvoluteGear, cut: Cut, spaces: int, inner_radius: float = 0.0)
     inside = [Edge(end, start, 0j, inner_radius, first - last)] if inner_radius else []
     loop = [Edge(start, outer[0].start), *outer, Edge(outer[-1].end, end), *inside]
     regions = (Region(contour_of(loop)), *_repeated(gear, regions_of(cut.loose), numbers))
-    return Prism(regions, 0.0, gear.width)
+    return Prism(regions, 0.0, gear.width, sector(gear, cut, 1) if spaces > 1 else None)
 
 
 def waste(gear: InvoluteGear, cut: Cut) -> Prism | None:

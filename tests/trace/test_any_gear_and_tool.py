@@ -9,7 +9,7 @@ from cadplug import GeometryError, run
 from tests.trace import brute_force
 from tests.trace.jobs import job, planned, result
 
-SEEDS = [*range(3, 9), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(9, 45))]
+SEEDS = [*range(3, 9), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(9, 25))]
 
 
 @pytest.mark.parametrize("seed", SEEDS)

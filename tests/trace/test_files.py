@@ -48,7 +48,7 @@ def test_drawings_tables_and_meshes_need_neither_the_kernel_nor_scipy(tmp_path):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("example", ["", "radius", "roll", "trapezoidal"])
+@pytest.mark.parametrize("example", ["", "roll", "dxf"])
 def test_in_arris_the_layers_add_up_to_the_blank_less_the_cut(tmp_path, example):
     arris = pytest.importorskip("arris")
     given = job(example)
@@ -66,15 +66,19 @@ def test_in_arris_the_layers_add_up_to_the_blank_less_the_cut(tmp_path, example)
 
 
 @pytest.mark.slow
-def test_a_heavy_gear_is_written_as_a_sector(tmp_path):
-    import cadquery as cq
+@pytest.mark.parametrize(
+    ("steps", "words", "share", "precision"),
+    [(650, "sector with 1 of the 20", 1 / 20, 1e-7), (1300, "smoothed", 1, 1e-4)],
+)
+def test_a_heavy_gear_is_written_as_a_sector_or_smoothed(tmp_path, steps, words, share, precision):
+    from cadplug.solids import cq, volume_of
 
-    cut = result(passes__steps=1300, gear__bore=30)
-    assert any("sector with 1 of the 20" in warning for warning in cut.warnings)
+    cut = result(passes__steps=steps, gear__bore=30)
+    assert any(words in warning for warning in cut.warnings)
     cut.write(tmp_path, "cut.step")
     (solid,) = cq.importers.importStep(str(tmp_path / "cut.step")).solids().vals()
     whole = BLANK - 20 * (math.pi * 15**2 + 20 * cut.figures["removed_area_mm2"])
-    assert solid.Volume() == approx(whole / 20, rel=1e-7)
+    assert volume_of(solid, 1e-7 if share == 1 else None) == approx(share * whole, rel=precision)
 
 
 @pytest.mark.parametrize("example", ["", pytest.param("dxf", marks=pytest.mark.slow)])

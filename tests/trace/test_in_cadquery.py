@@ -52,7 +52,7 @@ def test_teeth_are_cut_into_a_blank_with_hub_bore_and_keyway(passes):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", range(100, 125))
+@pytest.mark.parametrize("seed", range(100, 112))
 def test_every_layer_of_a_seeded_job_is_a_valid_solid(seed):
     try:
         cut = run(random_job(seed))

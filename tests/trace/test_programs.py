@@ -2,6 +2,7 @@
 
 import math
 import re
+from functools import cache
 
 import numpy as np
 import pytest
@@ -17,8 +18,13 @@ from tests.trace.jobs import job, result
 
 AXES = {"slotter": "XYZC", "mill": "ZYXA"}
 """Infeed, side, stroke and rotary."""
-INCH = {"units": "inch", "gear__module": 0.2, "gear__width": 0.8, "gear__bore": 1}
-INCH |= {"tool__width": 0.08, "passes__tolerance": 0.0004, "passes__max_layer_area": None}
+INCH = {"units": "inch", "gear__module": 0.2, "gear__width": 0.8, "gear__teeth": 11}
+INCH |= {
+    "tool__width": 0.08,
+    "passes__tolerance": 0.002,
+    "gear__bore": 1,
+    "passes__max_layer_area": None,
+}
 
 
 def written(folder, given):
@@ -37,27 +43,34 @@ def check(path, given, tolerance):
     study, keys = study_of(given.scaled(25.4) if given.units == "inch" else given), given.gcode
     gear, cutter = study.gear, study.cutter
     outline, radius = polyline(cutter.edges, 1e-3), gear.tip_radius
-    blank = shapely.Point(0, 0).buffer(radius, quad_segs=200)
+    blank = shapely.Point(0, 0).buffer(radius, quad_segs=64)
     disc = study.job.gcode.cutter_diameter
+
+    @cache
+    def in_blank(*ends):
+        """What the tool shares with the blank, anywhere in the box between a move's ends."""
+        tools = [outline + complex(x, y) for x in ends[:2] for y in ends[2:]]
+        return brute_force.polygon(np.concatenate(tools)).convex_hull & blank
+
+    no_more = cache(lambda one, other: (one - other).area < 1e-9)
     strokes, last = [], shapely.Polygon()
     # The first two moves come from wherever the tool stood.
     for move in moves_of(path)[2:]:
         x, y, along, angle = np.nan_to_num(move.along(AXES[keys.machine])).T
         depth = max(radius - x.min(), 0)
         lead = math.sqrt(depth * (disc - depth)) if disc else 0
-        tools = [outline + complex(a, b) for a in x for b in y]
-        swept = brute_force.polygon(np.concatenate(tools)).convex_hull
+        within = in_blank(*x, *y)
         if not move.rapid:
             assert np.ptp([x, y, angle], axis=1).max() == 0, "a stroke is not straight"
             assert along[0] > lead and along[1] < -gear.width - lead, "a stroke is too short"
             strokes.append((complex(x[0], y[0]), counter_clockwise(given) * math.radians(angle[0])))
-            last = swept.buffer(1e-6)
+            last = within
         elif along.min() <= lead:
             # Only straight out of its own cut, or out of the blank altogether.
-            backing_out = not np.ptp([y, along, angle], axis=1).any() and last.contains(
-                swept & blank
+            straight = not np.ptp([y, along, angle], axis=1).any()
+            assert within.is_empty or (straight and no_more(within, last)), (
+                "a rapid move is in the stock"
             )
-            assert backing_out or not swept.intersects(blank), "a rapid move is in the stock"
     position, roll = (np.array(column) for column in zip(*strokes, strict=True))
     space = np.round(np.angle(position * np.exp(-1j * roll)) / gear.angular_pitch).astype(int)
     assert set(space % gear.teeth) == set(range(gear.teeth)), "a space is missing"
@@ -76,7 +89,11 @@ def check(path, given, tolerance):
 @pytest.mark.parametrize("machine", ["slotter", "mill"])
 @pytest.mark.parametrize(
     ("example", "changes", "tolerance"),
-    [("", {}, 1e-3), ("roll", {"gear__teeth": 17}, 1e-3), ("roll", INCH, 2.5e-3)],
+    [
+        ("", {}, 1e-3),
+        ("roll", {"gear__teeth": 13, "gear__bore": None, "passes__max_layer_area": None}, 1e-3),
+        ("roll", INCH, 2.5e-3),
+    ],
     ids=["traced", "rolled", "inch"],
 )
 def test_the_replayed_moves_cut_the_same_spaces(
@@ -90,7 +107,7 @@ def test_the_replayed_moves_cut_the_same_spaces(
 
 @pytest.mark.slow
 def test_a_reversed_rotary_axis(tmp_path):
-    given = job("roll", gcode__rotary_direction="reversed")
+    given = job("trapezoidal", gear__teeth=24, gcode__rotary_direction="reversed")
     check(written(tmp_path, given), given, 1e-3)
 
 

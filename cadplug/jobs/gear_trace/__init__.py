@@ -19,11 +19,7 @@ __all__ = ["GearTraceJob", "TraceGcode", "TracePasses", "TraceTool", "run"]
 def run(job: GearTraceJob) -> Outcome:
     study = study_of(job)
     shapes, figures, warnings = Shapes(study), figures_of(study), list(warnings_of(study))
-    if shapes.step_spaces < study.gear.teeth:
-        warnings.append(
-            f"cut.step holds a sector with {shapes.step_spaces} of the {study.gear.teeth} tooth "
-            "spaces, as the whole gear has too many faces for CAD. cut.stl is whole."
-        )
+    warnings += shapes.warnings()
     program = cache(lambda: program_of(study, job.gcode or TraceGcode()))
     if job.gcode:
         figures["cycle_time_s"] = cycle_seconds(program())

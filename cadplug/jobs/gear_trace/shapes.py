@@ -8,13 +8,16 @@ from cadplug.jobs.gear_trace.study import Study
 from geometry.shapes import colours
 from geometry.shapes.assembly import Assembly, CutSequence, Part
 from geometry.shapes.bodies import Prism
-from geometry.shapes.contour import Drawing, DrawingLayer
+from geometry.shapes.contour import Contour, Drawing, DrawingLayer
 from geometry.shapes.table import Table
 from geometry.trace import bodies
 from geometry.trace.edges import contour_of
+from geometry.trace.smoothing import meshable
 
-MAX_CUT_FACES = 10_000
-"""A solid with more faces takes CAD programs minutes to open, and to do anything with."""
+MAX_CUT_FACES = 5000
+"""The kernel's time for one solid grows with the square of its faces, and so does CAD programs'."""
+_SMOOTHED_FACE = 0.02
+"""In modules: the narrowest face that is kept where even one space has too many."""
 
 
 class Shapes:
@@ -29,9 +32,21 @@ class Shapes:
 
     @cached_property
     def step_spaces(self) -> int:
-        """How many tooth spaces `cut.step` holds."""
+        """How many tooth spaces `cut.step` can hold as they are cut."""
         faces = len(bodies.surface_of(self.cut)) + 1
-        return min(max(MAX_CUT_FACES // faces, 1), self.gear.teeth)
+        return min(MAX_CUT_FACES // faces, self.gear.teeth)
+
+    def warnings(self) -> list[str]:
+        if self.step_spaces == self.gear.teeth:
+            return []
+        held = (
+            f"a sector with {self.step_spaces} of the {self.gear.teeth} tooth spaces, as the "
+            "whole gear has"
+            if self.step_spaces
+            else "the gear smoothed through its cusps, by as much as its name says, as even a "
+            "sector with one tooth space has"
+        )
+        return [f"cut.step holds {held} too many faces for CAD. cut.stl is the whole gear as cut."]
 
     def table(self) -> Table:
         passes, areas = self.cut.passes, self.cut.areas
@@ -77,7 +92,15 @@ class Shapes:
     def machined_for_cad(self) -> Assembly:
         if self.step_spaces == self.gear.teeth:
             return self.machined()
-        return Assembly.single("cut-sector", bodies.sector(self.gear, self.cut, self.step_spaces))
+        gear = self.gear
+        if self.step_spaces:
+            return Assembly.single("cut-sector", bodies.sector(gear, self.cut, self.step_spaces))
+        halves, deviation = meshable(
+            gear, bodies.surface_of(self.cut), _SMOOTHED_FACE * gear.module
+        )
+        outline = gear.toothed(Contour(halves[0].segments + halves[1].segments))
+        name = f"cut-smoothed (within {deviation:.5f} mm)"
+        return Assembly.single(name, gear.swept(gear.section(outline)))
 
     def stock(self, passes: int) -> Assembly:
         return Assembly.single("stock", bodies.machined(self.gear, self.study.after(passes)))
