@@ -68,7 +68,7 @@ def test_in_arris_the_layers_add_up_to_the_blank_less_the_cut(tmp_path, example)
 @pytest.mark.slow
 @pytest.mark.parametrize(
     ("steps", "words", "share", "precision"),
-    [(650, "sector with 1 of the 20", 1 / 20, 1e-7), (1300, "smoothed", 1, 1e-4)],
+    [(60, "sector with 3 of the 20", 3 / 20, 1e-7), (600, "smoothed", 1, 1e-4)],
 )
 def test_a_heavy_gear_is_written_as_a_sector_or_smoothed(tmp_path, steps, words, share, precision):
     from cadplug.solids import cq, volume_of

@@ -91,7 +91,11 @@ def check(path, given, tolerance):
     ("example", "changes", "tolerance"),
     [
         ("", {}, 1e-3),
-        ("roll", {"gear__teeth": 13, "gear__bore": None, "passes__max_layer_area": None}, 1e-3),
+        (
+            "roll",
+            {"gear__teeth": 13, "passes__tolerance": 0.05, "passes__max_layer_area": None},
+            1e-3,
+        ),
         ("roll", INCH, 2.5e-3),
     ],
     ids=["traced", "rolled", "inch"],

@@ -63,7 +63,7 @@ def test_the_shared_jobs(name):
     given = load_job(shared(f"jobs/gear-trace{name}.toml"))
     cut = run(given)
     brute_force.check(given, cut)
-    assert not cut.warnings
+    assert all(warning.startswith("cut.step holds a sector") for warning in cut.warnings)
     assert cut.figures.get("tolerance_met", True)
     assert cut.figures["root_leftover_um"] <= 1000 * (given.passes.tolerance or 0.072)
     assert name != "-roll" or cut.figures["passes"] <= 60

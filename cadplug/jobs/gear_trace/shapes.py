@@ -14,8 +14,10 @@ from geometry.trace import bodies
 from geometry.trace.edges import contour_of
 from geometry.trace.smoothing import meshable
 
-MAX_CUT_FACES = 5000
-"""The kernel's time for one solid grows with the square of its faces, and so does CAD programs'."""
+MAX_CUT_FACES = 2100
+"""OpenCASCADE's time to open a prism grows with about the cube of its faces: half a minute here."""
+_SECTOR_FACES = 900
+"""A sector may as well be light enough to open at once."""
 _SMOOTHED_FACE = 0.02
 """In modules: the narrowest face that is kept where even one space has too many."""
 
@@ -34,7 +36,9 @@ class Shapes:
     def step_spaces(self) -> int:
         """How many tooth spaces `cut.step` can hold as they are cut."""
         faces = len(bodies.surface_of(self.cut)) + 1
-        return min(MAX_CUT_FACES // faces, self.gear.teeth)
+        if faces * self.gear.teeth <= MAX_CUT_FACES:
+            return self.gear.teeth
+        return max(_SECTOR_FACES // faces, 1) if faces <= MAX_CUT_FACES else 0
 
     def warnings(self) -> list[str]:
         if self.step_spaces == self.gear.teeth:
