@@ -149,3 +149,16 @@ def test_the_dressing_program_gives_the_profile(tmp_path, dressing):
     lifted = re.sub(r"Z(0\.[45]\d*)", lambda z: f"Z{float(z[1]) + 0.003:.4f}", program.read_text())
     program.write_text(lifted)
     assert dressing_error(program, profile, "face", 0.5) > 1e-3
+
+
+@pytest.mark.slow
+def test_layers_keep_their_volume_beside_a_rims_step():
+    # Most of this part leaves the wheel over its hole, and meets the inner rim again.
+    machine = {"drum_radius": 293, "centre_distance": 352}
+    wheel = {"outer_diameter": 354, "inner_diameter": 194, "tilt_vertical": 0.13}
+    part = {"diameter": 59, "length": 20, "stock": 0.08}
+    result = run(
+        {"machine": machine, "wheel": {**wheel, "dressing": "drum"}, "part": part, "layers": 5}
+    )
+    volume = sum(layer.body.volume for layer in result._outcome.bodies.layers().parts)
+    assert volume == pytest.approx(2 * math.pi * 29.5**2 * 0.08, rel=0.01)
