@@ -114,21 +114,26 @@ class Arrangement:
                 curves[int(waiting[k])] = Curve(poles[:, k], knots, _DEGREE)
             waiting = waiting[~(errors <= _EDGE_FIT)]
         if len(waiting):
-            raise BuildError("a cutter runs so nearly along the bore that its cut cannot be built")
+            raise BuildError(
+                "a cutter runs so nearly along the bore that its cut cannot be built; use narrower "
+                "slots or a shorter span, or ask for the json, csv and dxf files only"
+            )
         return [curves[index] for index in range(len(creases))]
 
 
 def _welded(curves: list[Curve], sides: Ints) -> Cavity:
-    from scipy.spatial import KDTree
-
     if not curves:
         return Cavity(np.empty((0, 3)), sides, sides, curves)
     tips = np.concatenate([curve.poles[[0, -1], :3] for curve in curves])
-    tree = KDTree(tips)
-    same = tree.query_ball_point(tips, _SAME_VERTEX)
-    near = tree.query_ball_point(tips, SHORTEST_EDGE, return_length=True)
-    # Two edges end where the face meets the bore or the rim, and three everywhere else.
-    if any(len(group) != n or n not in (2, 3) for group, n in zip(same, near, strict=True)):
-        raise BuildError("more than three of the cutters' surfaces meet in a point")
-    firsts, ends = np.unique([min(group) for group in same], return_inverse=True)
+    firsts, ends = np.unique([_first_at(tip, tips) for tip in tips], return_inverse=True)
     return Cavity(tips[firsts], ends.reshape(-1, 2), sides, curves)
+
+
+def _first_at(tip: Floats, tips: Floats) -> int:
+    """A plain search, which for so few points takes less time than loading SciPy's tree."""
+    distances = np.linalg.norm(tips - tip, axis=1)
+    near = np.flatnonzero(distances <= SHORTEST_EDGE)
+    # Two edges end where the face meets the bore or the rim, and three everywhere else.
+    if len(near) not in (2, 3) or distances[near].max() > _SAME_VERTEX:
+        raise BuildError("more than three of the cutters' surfaces meet in a point")
+    return int(near[0])

@@ -10,6 +10,9 @@ from geometry.slots.sweep import IndexedCut
 from geometry.solve import find_minimum
 
 MAX_TILT = math.radians(80)
+_WELL_INSIDE = 0.97
+"""Of the inner radius. A tip that passes farther from the axis grazes the bore and does not cross
+it; searches for a tilt or a span would end just there, where no solid can be built."""
 
 
 def cut_with(ring: SlottedRing, head: Head, layout: Layout, tilt: float = 0.0) -> IndexedCut | None:
@@ -18,7 +21,7 @@ def cut_with(ring: SlottedRing, head: Head, layout: Layout, tilt: float = 0.0) -
     if sector is None:
         return None
     cut = IndexedCut(ring, head, sector)
-    enters_bore = abs(cut.off_axis(cut.cutters, 0.0)) < ring.inner_radius
+    enters_bore = abs(cut.off_axis(cut.cutters, 0.0)) < _WELL_INSIDE * ring.inner_radius
     reaches = abs(_reaches(cut)) < sector.radii
     return cut if enters_bore.all() and reaches.all() else None
 

@@ -9,6 +9,8 @@ import cadplug
 from tests.slots import swept
 from tests.support import EXAMPLES, shared
 
+SLOW = pytest.mark.slow
+
 
 def job_with(**changes):
     dotted = {key.replace("__", "."): value for key, value in changes.items()}
@@ -51,30 +53,51 @@ def test_the_computed_table(layout, first, angle, digits):
         assert y == pytest.approx(first, abs=5e-6)
 
 
-@pytest.mark.parametrize("seed", range(16))
-def test_the_verdict_agrees_with_a_simulated_cut(seed):
+def random_design(seed, slots, radii):
     random = np.random.default_rng(seed)
-    inner = random.uniform(70, 110)
-    design = {
+    inner = random.uniform(90, 130)
+    return {
         "part__inner_diameter": inner,
         "part__outer_diameter": inner + random.uniform(6, 12),
-        "part__slots": int(random.integers(24, 40)),
+        "part__slots": int(random.integers(*slots)),
         "slot__depth": random.uniform(1, 1.6),
-        "slot__floor_width": random.uniform(0, 1.5),
-        "tool__radius": random.uniform(60, 90),
+        "slot__floor_width": random.uniform(0, 2),
+        "tool__radius": random.uniform(*radii),
         "tool__cutters": int(random.integers(2, 7)),
-        "tool__span": random.uniform(20, 35),
+        "tool__span": random.uniform(20, 45),
         "tool__layout": ["exact", "helix", "planar", "inclined"][seed % 4],
         "tool__direction": ["outward", "inward"][seed // 4 % 2],
     }
-    margin = random.uniform(0.051, 1) * (1 if seed < 8 else -1)
-    angle = figures(**design)["least_side_angle_deg"] + margin
+
+
+@pytest.mark.parametrize("side", [1, -1])
+@pytest.mark.parametrize(
+    ("slots", "radii", "margin"),
+    [
+        pytest.param((40, 60), (90, 140), 0.05, id="tone-ring"),
+        pytest.param((20, 36), (40, 90), 0.25, id="small-head", marks=SLOW),
+    ],
+)
+@pytest.mark.parametrize("seed", [*range(5), *(pytest.param(s, marks=SLOW) for s in range(5, 20))])
+def test_the_copy_condition_agrees_with_a_stepped_cut(seed, slots, radii, margin, side):
+    # Not `copies`, which looks at the gouge itself. The walls stand right at the band's edge.
+    design = random_design(seed, slots, radii)
+    angle = figures(**design)["least_side_angle_deg"] + side * margin
     job = job_with(**design, slot__left_angle=angle, slot__right_angle=angle)
     found = cadplug.run(job).figures
     gouge = 1e3 * swept.gouge(job, math.radians(found["best_tilt_deg"]))
-    assert found["copy_condition_met"] == found["copies"] == (margin > 0)
-    assert (gouge < 0.05) == (margin > 0)
-    assert found["max_gouge_um"] == pytest.approx(gouge, rel=0.03, abs=0.05)
+    assert found["copy_condition_met"] == (gouge < 0.02) == (side > 0)
+    assert found["max_gouge_um"] == pytest.approx(gouge, rel=0.03, abs=0.02)
+
+
+@pytest.mark.parametrize(("direction", "sign"), [("outward", 1), ("inward", -1)])
+def test_the_true_limit_differs_by_the_lag_of_the_last_cutters_wall(direction, sign):
+    # At the reach u = w / 2, a wall point h above the tip has swung u h / R² farther, while the
+    # part has moved on by L / m of that.
+    found = figures(slot__floor_width=0.1, tool__direction=direction)
+    true = max(found[f"gouge_free_{side}_angle_deg"] for side in ("left", "right"))
+    lag = math.degrees(3 / 50**2 * 45 / 48)
+    assert true - found["least_side_angle_deg"] == pytest.approx(sign * lag, rel=0.15)
 
 
 def test_a_gouge_that_the_tips_do_not_show_is_no_copy():
@@ -95,6 +118,25 @@ def test_every_remedy_copies():
     for table, key, value in remedies:
         mended = cadplug.run(job_with(**{"tool__layout": "planar", f"{table}__{key}": value}))
         assert mended.figures["copies"] and not mended.warnings
+
+
+def test_walls_that_the_ring_has_no_room_for_are_no_remedy():
+    # At 56.66° the slot's mouth is 5.6 mm wide, and the pitch is 5.5 mm.
+    (warning,) = cadplug.run(job_with(tool__layout="eccentric")).warnings
+    assert "_angle" not in warning and 'tool.layout = "exact"' in warning
+
+
+def test_a_ratchet_needs_no_floor_and_a_single_cutter_no_span():
+    ratchet = {"slot__left_angle": 0, "slot__right_angle": 60}
+    assert figures(**ratchet, slot__floor_width=None) == figures(**ratchet, slot__floor_width=0)
+    for span in (None, 0, 200):
+        found = figures(tool__cutters=1, tool__span=span, tool__layout="eccentric")
+        assert (found["copies"], found["least_side_angle_deg"]) == (True, 0)
+
+
+def test_a_tilt_is_that_of_the_compared_sector_too():
+    compared = figures(tool__tilt=0)["layout_least_side_angle_deg"]
+    assert compared["inclined"] == compared["eccentric"] == pytest.approx(56.66, abs=5e-3)
 
 
 def test_a_ratchet_copies_only_with_its_flat_wall_where_the_cutters_lean():
@@ -129,7 +171,7 @@ def test_an_impossible_design_is_refused_with_a_value_that_works(key, value, wor
     [
         ({"slot__floor_left": 1}, "slot.floor_width"),
         ({"slot__floor_width": None, "slot__floor_left": 1}, "slot.floor_right"),
-        ({"tool__tilt": 3}, "tool.tilt"),
+        ({"tool__span": None}, "tool.span"),
         ({"part__inner_diameter": 96}, "part.inner_diameter"),
         ({"tool__layout": "eccentric", "tool__span": 200}, "tool.span"),
         ({"slot__floor_width": 0, "slot__left_angle": 0, "slot__right_angle": 0}, "slot"),

@@ -53,6 +53,20 @@ def test_layers_and_ring_have_the_simulated_volumes(changes):
     assert removed == pytest.approx(sum(layer.Volume() for layer in layers), rel=1e-6)
 
 
+@SLOW
+def test_the_best_tilt_keeps_the_cutters_from_grazing_the_bore():
+    ring = {"part.outer_diameter": 61.3, "part.inner_diameter": 27.7, "part.slots": 2}
+    slot = {"part.thickness": 18, "slot.depth": 6.1, "slot.left_angle": 13, "slot.right_angle": 15}
+    slot |= {"slot.floor_width": None, "slot.floor_left": 0, "slot.floor_right": 4.3}
+    head = {"tool.radius": 84, "tool.cutters": 2, "tool.span": 170, "tool.layout": "inclined"}
+    changes = ring | slot | head | {"tool.direction": "inward"}
+    result = cadplug.run(cadplug.load_job(EXAMPLES / "face-slots.toml", changes))
+    (part,) = workplane().machinedPart(result).solids().vals()
+    removed = sum(layer.Volume() for layer in workplane().removedLayers(result).vals())
+    assert blank_volume(result.job) - part.Volume() == pytest.approx(2 * removed, rel=1e-4)
+
+
+@SLOW
 def test_stock_and_nominal_part():
     result = cadplug.run(cadplug.load_job(EXAMPLES / "face-slots.toml", FEW))
     blank = blank_volume(result.job)

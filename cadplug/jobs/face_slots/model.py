@@ -38,7 +38,7 @@ class SlotSection(Section):
     depth: Size
     """At the ring's mean radius, where the curved floor is lowest."""
     floor_width: NonNegativeLength | None = None
-    """Of a floor centred on the cutter; 0 for a ratchet or a vee."""
+    """Of a floor centred on the cutter. A ratchet or a vee has none, or 0."""
     floor_left: NonNegativeLength | None = None
     """From the cutter's centre to the left wall, in place of `floor_width`."""
     floor_right: NonNegativeLength | None = None
@@ -55,9 +55,9 @@ class SlotSection(Section):
         if self.floor_width is not None and len(missing) < 2:
             reason = "give either this, or floor_left and floor_right"
             raise InputError(reason, key="floor_width")
-        if self.floor_width is None and missing:
-            reason = "this key is missing; give floor_width (0 for a ratchet), or both halves"
-            raise InputError(reason, key=missing[0] if len(missing) == 1 else "floor_width")
+        if len(missing) == 1:
+            reason = "this key is missing; give both halves of the floor, even if one is 0"
+            raise InputError(reason, key=missing[0])
         return self
 
 
@@ -68,19 +68,21 @@ class SlotHead(Section):
     """Of the last cutter's tip. The earlier ones stand back by equal shares of the depth."""
     cutters: int = Field(ge=1, le=100)
     """How many there are in the sector."""
-    span: float = Field(gt=0, lt=360)
-    """By how much the first cutter leads the last, in degrees of the head."""
+    span: float = Field(default=0.0, ge=0, lt=360)
+    """By how much the first cutter leads the last, in degrees of the head. A single cutter needs
+    none."""
     layout: Layout = "exact"
     """How the cutters are placed along the head's axis, and round it."""
     direction: Literal["outward", "inward"] = "outward"
     """Whether the cutters run from the bore to the rim, or the other way."""
     tilt: Annotated[float, Field(ge=-80, le=80)] | Literal["best"] = "best"
-    """Of an `inclined` sector, in degrees."""
+    """Of the `inclined` sector, in degrees, also where that is only compared with `layout`."""
 
     @model_validator(mode="after")
-    def _tilts_only_if_inclined(self) -> Self:
-        if self.tilt != "best" and self.layout != "inclined":
-            raise InputError('applies only to layout = "inclined"', key="tilt")
+    def _cutters_stand_apart(self) -> Self:
+        if self.cutters > 1 and not self.span:
+            reason = "several cutters need the angle from the first to the last, more than 0"
+            raise InputError(reason, key="span")
         return self
 
 

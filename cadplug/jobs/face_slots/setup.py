@@ -38,7 +38,7 @@ def ring_of(job: FaceSlotsJob) -> SlottedRing:
     mouth = float(ring.half_widths(ring.depth).sum())
     if mouth < 10 * LEAST_WALL:
         raise GeometryError("the slot has no width; give it a floor or a wall angle", key="slot")
-    most = math.floor(math.tau / (ring.slot_angle + LEAST_WALL / ring.inner_radius))
+    most = most_slots(ring)
     if ring.slots > most:
         raise GeometryError(
             f"the slots overlap: each is {mouth:.4g} mm wide at the face, and their pitch at the "
@@ -50,10 +50,16 @@ def ring_of(job: FaceSlotsJob) -> SlottedRing:
     return ring
 
 
+def most_slots(ring: SlottedRing) -> int:
+    """How many slots of its section the ring has room for."""
+    return math.floor(math.tau / (ring.slot_angle + LEAST_WALL / ring.inner_radius))
+
+
 def head_of(job: FaceSlotsJob, ring: SlottedRing) -> Head:
     tool = job.tool
     sense = 1 if tool.direction == "outward" else -1
-    head = Head(tool.radius, tool.cutters, math.radians(tool.span), sense)
+    span = math.radians(tool.span) if tool.cutters > 1 else 0.0
+    head = Head(tool.radius, tool.cutters, span, sense)
     if not _spans_ring(ring, head):
         raise GeometryError(
             "the head is too small for the ring: its cutters could not keep up with the part and "

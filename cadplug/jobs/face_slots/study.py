@@ -143,7 +143,7 @@ class SlotStudy:
         return found
 
     def _fault(self) -> str:
-        gouge = f"earlier cutters gouge the last one's wall by {self.own.gouge * UM_PER_MM:.3g} µm"
+        gouge = f"earlier cutters gouge the last one's wall by {self.own.gouge * UM_PER_MM:.4g} µm"
         if self.own.condition_met:
             return f"The cutters' tips meet the copy condition, but in the true sweep {gouge}."
         if self.own.gouge <= NO_GOUGE:
@@ -151,14 +151,7 @@ class SlotStudy:
         return f"The slot is not a copy of the cutter: {gouge}."
 
     def _remedies(self) -> str:
-        needed = np.maximum(self.gouge_free_angles, np.degrees(self.own.least_angles))
-        walls_given = zip(("left", "right"), needed, np.degrees(self.ring.angles), strict=True)
-        steeper = [
-            f"slot.{side}_angle = {math.ceil(100 * need + 0.01) / 100:g}"
-            for side, need, given in walls_given
-            if need > given + 1e-9
-        ]
-        ways = [" and ".join(steeper)] if steeper and needed.max() < 88 else []
+        ways = self._wider_walls()
         ways += [f'tool.layout = "{n}"' for n, v in self.layouts.items() if v and v.flawless]
         if self.job.tool.layout == "inclined":
             best = copying.cut_with(self.ring, self.head, "inclined", self.best_tilt)
@@ -166,6 +159,18 @@ class SlotStudy:
         elif span := setup.widest_span(self._copies_with_span, self.head):
             ways.append(f"tool.span = {span:g}")
         return f"It copies with {', or with '.join(ways or ['a single cutter'])}."
+
+    def _wider_walls(self) -> list[str]:
+        """The wall angles that copy, unless the ring has no room for such slots."""
+        given = np.degrees(self.ring.angles)
+        needed = np.maximum(self.gouge_free_angles, np.degrees(self.own.least_angles))
+        angles = np.where(needed > given + 1e-9, np.ceil(100 * needed + 0.01) / 100, given)
+        wider = replace(self.ring, angles=(math.radians(angles[0]), math.radians(angles[1])))
+        if angles.max() > 88 or setup.most_slots(wider) < wider.slots:
+            return []
+        sides = zip(("left", "right"), angles, given, strict=True)
+        keys = [f"slot.{side}_angle = {new:g}" for side, new, old in sides if new != old]
+        return [" and ".join(keys)] if keys else []
 
     def _copies_with_span(self, span: float) -> bool:
         verdict = self._verdict(self.job.tool.layout, span)
