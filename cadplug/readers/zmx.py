@@ -13,7 +13,7 @@ MAX_LENS_BYTES = 20_000_000
 _UNITS = {"MM": 1.0, "CM": 10.0, "IN": MM_PER_INCH, "INCH": MM_PER_INCH, "M": 1e3, "METER": 1e3}
 _SUPPORTED = ("STANDARD", "EVENASPH")
 _EVEN_TERMS = 8
-_READ = ("TYPE", "CURV", "CONI", "DIAM", "PARM", "GLAS")
+_READ = ("TYPE", "CURV", "CONI", "DIAM", "MEMA", "PARM", "GLAS")
 
 
 @dataclass(frozen=True)
@@ -100,8 +100,9 @@ def _surface(blocks: list[_Block], number: int, scale: float) -> LensSurface:
             f"surface {number} is of type {kind[:20]}, which is not supported; "
             f"only {' and '.join(_SUPPORTED)} surfaces are"
         )
-    # DIAM follows the lines of the sag, so without it the last surface may have lost some.
-    if "CURV" not in block.lines or (block is blocks[-1] and "DIAM" not in block.lines):
+    # The diameters follow the lines of the sag, so without them the last surface may lack some.
+    ended = block is not blocks[-1] or "DIAM" in block.lines or "MEMA" in block.lines
+    if "CURV" not in block.lines or not ended:
         raise InputError(f"surface {number} is incomplete; the file may have been cut short")
     orders = range(1, _EVEN_TERMS + 1) if kind == "EVENASPH" else range(0)
     known = {f"PARM {order}" for order in orders}

@@ -94,7 +94,10 @@ def tilted(optic: Optic, angle: float, pivot: float | None) -> Tilt:
     radii = np.linspace(zone.inner, zone.outer, FIT_RADII)
     height, slope, _ = optic.profile.at(radii)
     if optic.off_axis <= optic.outer:
-        raise GeometryError("only a segment that lies beside the axis can be tilted")
+        raise GeometryError(
+            "only a segment that lies beside the axis can be tilted; that needs an "
+            "aperture.off_axis of more than half its diameter"
+        )
     room = tilt_room(optic)
     if angle >= room:
         raise GeometryError(

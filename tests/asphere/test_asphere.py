@@ -64,6 +64,16 @@ def test_the_minimax_circle_is_turned_on_request():
     assert found["peak_to_valley_um"] == pytest.approx(0.919, rel=0.01)
 
 
+def test_a_job_that_names_no_nose_gets_one_that_fits():
+    lenslet = {"surface": {"radius": 0.4, "conic": -1}, "aperture": {"outer_radius": 0.2}}
+    result = run(**lenslet)
+    assert result.figures["nose_radius_mm"] == 0.2 and "0.2 mm" in result.warnings[0]
+    path = result.table("tool-path.csv")
+    assert (path["x_mm"][-1], path["z_mm"][-1]) == pytest.approx((0, 0.2))
+    with pytest.raises(cadplug.GeometryError, match="tightest"):
+        run(**lenslet, tool={"nose_radius": 0.5})
+
+
 def test_published_telescope_sags():
     for case in json.loads(shared("data/aspheres.json").read_text()):
         for radius, sag in case["published_sag_mm"]:

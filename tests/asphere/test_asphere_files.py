@@ -53,7 +53,7 @@ def read_back(path):
         ({"radius": 10, "conic": 0.002}, {"outer_radius": 9.989}),
         ({"radius": -10}, {"outer_radius": 9.999}),
         (HYPERBOLA, SEGMENT),
-        (WAVY, {"off_axis": 4, "diameter": 16}),
+        pytest.param(WAVY, {"off_axis": 4, "diameter": 16}, marks=pytest.mark.slow),
     ],
 )
 def test_step_is_within_ten_nanometres(tmp_path, surface, aperture):
@@ -159,6 +159,7 @@ def test_cutting_with_the_spiral_gives_the_surface_back():
     assert "points_per_turn" in result.warnings[0]
 
 
+@pytest.mark.slow
 def test_a_long_spiral_is_written_only_on_request_and_has_a_limit():
     tables = SERVO | {"method": {"name": "servo"}}
     assert "servo-path.csv" not in cadplug.run(AsphereJob(**tables | {"tool": {}})).files

@@ -87,3 +87,10 @@ def test_the_material_is_where_the_glass_or_the_mirror_is(tmp_path):
     assert sides("N-BK7", "") == [True, False]
     assert sides("MIRROR", "MIRROR") == [True, False]
     assert sides("MIRROR", "N-BK7", "") == [True, False, True]
+
+
+def test_a_last_surface_with_only_a_mechanical_diameter_is_whole(tmp_path):
+    path = tmp_path / "lens.zmx"
+    path.write_text("UNIT MM\nSURF 0\n CURV 0\nSURF 1\n CURV 0.02\n CONI -1\n MEMA 12\n")
+    job = cadplug.AsphereJob(surface={"file": path, "surface": 1}, aperture={"outer_radius": 10})
+    assert cadplug.run(job).figures["edge_sag_mm"] == pytest.approx(1)

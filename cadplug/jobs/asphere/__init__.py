@@ -10,7 +10,7 @@ from cadplug.jobs.asphere.model import (
     TurningGcode,
     TurningMethod,
 )
-from cadplug.jobs.asphere.study import AsphereStudy
+from cadplug.jobs.asphere.study import study_of
 from cadplug.jobs.asphere.summary import figures_of, warnings_of
 from cadplug.jobs.outcome import Outcome
 
@@ -27,6 +27,6 @@ __all__ = [
 
 
 def run(job: AsphereJob) -> Outcome:
-    study = AsphereStudy(job)
+    study = study_of(job)
     files = AsphereFiles(study)
-    return Outcome(figures_of(study), warnings_of(study), *files.recipes(), files.bodies())
+    return Outcome(figures_of(study), warnings_of(study, job), *files.recipes(), files.bodies())

@@ -119,7 +119,8 @@ class DiamondTool(Section):
     """A tool with a round nose."""
 
     nose_radius: Annotated[PositiveLength, Field(ge=1e-4, le=1e3)] = 0.5
-    """In the plane through the spindle."""
+    """In the plane through the spindle. If it is left out and the surface is too tight for the
+    default, half of the largest that fits is taken, with a warning."""
     feed: Annotated[PositiveLength, Field(ge=1e-6)] = 0.005
     """Per turn, along the surface."""
 

@@ -73,7 +73,7 @@ def _described(study: AsphereStudy, moves: tuple[Move, ...], gcode: TurningGcode
 
     angle, zero = abs(math.degrees(turning.mount.angle)), "the vertex of the whole surface"
     marks = mark_height(job.tool.nose_radius, job.tool.feed) * 1e6
-    notes = [f"One finishing pass on a roughed surface, leaving marks of {marks:.3g} nm."]
+    notes = [f"One finishing pass on a roughed surface, leaving marks of {marks:.4g} nm."]
     if study.own.name == "tilt":
         zero = f"{zero} before the tilt"
         pivot = length(turning.mount.pivot[1])

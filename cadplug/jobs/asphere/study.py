@@ -167,7 +167,7 @@ class AsphereStudy:
             f"is not smaller than the tightest concave bend, of radius {own.tightest_bend:.6g} mm"
         )
         if radius < own.tightest_bend:
-            reason = f"would gouge another part of the surface by {own.gouge * UM_PER_MM:.3g} µm"
+            reason = f"would gouge another part of the surface by {own.gouge * UM_PER_MM:.4g} µm"
 
         def clears(size: float) -> bool:
             return own.name == "offset-circle" or nose.gouge(own.turning, size) <= NO_GOUGE
@@ -184,3 +184,17 @@ class AsphereStudy:
         least = min((trial.peak_to_valley for trial in fitting), default=0.0)
         allowed = max(least + _SAME_ERROR, (self.job.method.tolerance_um or 0.0) / UM_PER_MM)
         return next((trial for trial in fitting if trial.peak_to_valley <= allowed), None)
+
+
+def study_of(job: AsphereJob) -> AsphereStudy:
+    """A job that names no nose is not refused for the default one, but gets one that fits."""
+    try:
+        return AsphereStudy(job)
+    except GeometryError as error:
+        given = job.tool.model_fields_set
+        if error.key != "tool.nose_radius" or "nose_radius" in given or not error.nearest:
+            raise
+        nose = float(f"{error.nearest / 2:.2g}")
+    feed = job.tool.feed * (1 if "feed" in given else nose / job.tool.nose_radius)
+    tool = job.tool.model_copy(update={"nose_radius": nose, "feed": feed})
+    return AsphereStudy(job.model_copy(update={"tool": tool}))

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from cadplug.jobs.asphere.model import AsphereJob
 from cadplug.jobs.asphere.program import program_of
 from cadplug.jobs.asphere.study import METHODS, NO_GOUGE, AsphereStudy
 from geometry.asphere.nose import mark_height
@@ -32,6 +33,7 @@ def figures_of(study: AsphereStudy) -> dict[str, Figure]:
         "rms_um": own.error.rms * UM_PER_MM,
         "unaligned_peak_to_valley_um": float(np.ptp(own.error.unaligned)) * UM_PER_MM,
         "unaligned_rms_um": own.error.unaligned_rms * UM_PER_MM,
+        "nose_radius_mm": tool.nose_radius,
         "tool_mark_um": mark_height(tool.nose_radius, tool.feed) * UM_PER_MM,
         "max_gouge_um": round(own.gouge, 10) * UM_PER_MM,
         "tightest_concave_radius_mm": own.tightest_bend if own.tightest_bend < math.inf else None,
@@ -97,29 +99,35 @@ def _tilt(study: AsphereStudy) -> dict[str, Figure]:
     }
 
 
-def warnings_of(study: AsphereStudy) -> list[str]:
+def warnings_of(study: AsphereStudy, asked: AsphereJob) -> list[str]:
     own, best, job, found = study.own, study.recommended, study.job, []
     error, allowed = own.peak_to_valley * UM_PER_MM, job.method.tolerance_um
     advice = "No method fits it."
     if best:
-        advice = f'"{best.name}" fits, with {best.peak_to_valley * UM_PER_MM:.3g} µm of form error.'
+        advice = f'"{best.name}" fits, with {best.peak_to_valley * UM_PER_MM:.4g} µm of form error.'
+    if job.tool.nose_radius != asked.tool.nose_radius:
+        found.append(
+            f"The default nose of {asked.tool.nose_radius:g} mm is too large for this surface, so "
+            f"the paths are for one of {job.tool.nose_radius:g} mm. Set tool.nose_radius to your "
+            "tool's."
+        )
     if own.breaches:
         faults = "; ".join(own.breaches)
         found.append(f'"{own.name}" does not fit the machine: {faults}. {advice}{_slower(study)}')
     if allowed is not None and error > allowed:
         better = f" {advice}" if best and best is not own else ""
         found.append(
-            f"The form error of {error:.3g} µm is over the {allowed:g} µm allowed.{better}"
+            f"The form error of {error:.4g} µm is over the {allowed:g} µm allowed.{better}"
         )
     if own.gouge > NO_GOUGE:
         found.append(
             "The circle ends in a cone on the axis, where the nose cuts "
-            f"{own.gouge * UM_PER_MM:.3g} µm below it. A smaller nose cuts less."
+            f"{own.gouge * UM_PER_MM:.4g} µm below it. A smaller nose cuts less."
         )
     if own.turning.servo and (chord := own.spiral.chord_error) > _CHORD_ERROR:
         wanted = math.ceil(job.method.points_per_turn * math.sqrt(chord / _CHORD_ERROR))
         found.append(
-            f"Straight moves between the servo's points leave {chord * 1e6:.3g} nm; "
+            f"Straight moves between the servo's points leave {chord * 1e6:.0f} nm; "
             f"method.points_per_turn = {wanted} keeps that to 10 nm."
         )
     return found
