@@ -40,11 +40,20 @@ def single_precision(mesh: Mesh) -> Mesh:
     for attempt in range(2, 200):
         moving = np.union1d(_repeated(vertices), _flat(vertices, suspects))
         if not len(moving):
-            return Mesh(vertices, mesh.triangles)
+            return Mesh(vertices, _widest_corner_first(vertices, mesh.triangles))
         steps = random.integers(-(attempt // 2), attempt // 2 + 1, (len(moving), 3))
         vertices[moving] = (rounded[moving] + steps * step[moving]).astype(np.float32)
         suspects = mesh.triangles[np.isin(mesh.triangles, moving).any(axis=1)]
     raise BuildError("a body is too fine for the single precision of a mesh file")
+
+
+def _widest_corner_first(vertices: Floats, triangles: Ints) -> Ints:
+    """Readers take a normal from the edges at the first corner. At a needle's point those are
+    so nearly parallel that single precision loses it."""
+    corners = vertices[triangles]
+    opposite = np.linalg.norm(corners[:, [1, 2, 0]] - corners[:, [2, 0, 1]], axis=2)
+    order = (opposite.argmax(axis=1)[:, None] + np.arange(3)) % 3
+    return np.take_along_axis(triangles, order, axis=1)
 
 
 def _repeated(vertices: Floats) -> Ints:
