@@ -3,6 +3,9 @@
 With points as complex numbers, a screw multiplies the section by e^(iθ). One spline of e^(iθ)
 times the poles of a segment gives the poles of its face, so the error along the helix is that
 spline's times the radius. Arcs about the axis give true cylinders.
+
+That spline is a single span. A reader that projects the edges onto the faces anew pays for every
+span of a face at every point, and for a higher degree hardly at all.
 """
 
 import cmath
@@ -29,6 +32,7 @@ from geometry.shapes.segments import Arc, Line, Spline
 
 MAX_FACES = 40_000
 _DEGREE = 5
+_HELIX_DEGREES = range(3, 12)
 _BAND_TURN = math.pi
 """No face winds further, nor spans more of a cylinder, so that none laps its own seam."""
 _STRAIGHT = np.array([0.0, 0.0, 1.0, 1.0])
@@ -47,20 +51,31 @@ def build(body: Helical) -> list[cq.Solid]:
     return [_solid(region, screw) for region in body.regions]
 
 
+def _turn_within_fit(degree: int, radius: float) -> float:
+    """How far a polynomial through Chebyshev's nodes can follow a helix as closely as an edge."""
+    order = degree + 1
+    return 4 * math.pow(topology.EDGE_FIT * math.factorial(order) / (4 * radius), 1 / order)
+
+
 class _Screw:
     """The body's height in equal bands, and the spline of the turn through one of them."""
 
     def __init__(self, body: Helical) -> None:
         height = body.top - body.bottom
         self.body, self.twist = body, body.twist
-        self.bands = max(1, math.ceil(abs(body.twist) * height / _BAND_TURN - 1e-9))
+        longest = min(_BAND_TURN, _turn_within_fit(_HELIX_DEGREES[-1], body.reach))
+        self.bands = max(1, math.ceil(abs(body.twist) * height / longest - 1e-9))
         self.rise = height / self.bands
         self.turn = body.twist * self.rise
-        poles, self.knots = bspline.fit(self._helix, topology.EDGE_FIT / body.reach, _DEGREE)
-        self.turns, self.shares = poles[:, 0] + 1j * poles[:, 1], poles[:, 2]
-
-    def _helix(self, t: Floats) -> Floats:
-        return np.column_stack([np.cos(self.turn * t), np.sin(self.turn * t), t])
+        self.degree = next(
+            (d for d in _HELIX_DEGREES if abs(self.turn) <= _turn_within_fit(d, body.reach)),
+            _HELIX_DEGREES[-1],
+        )
+        self.knots = np.repeat(_WHOLE, self.degree + 1)
+        self.shares = np.linspace(0, 1, self.degree + 1)
+        nodes = (1 - np.cos(math.pi * self.shares)) / 2
+        basis = bspline.basis(self.knots, self.degree, nodes)
+        self.turns = np.linalg.solve(basis, np.exp(1j * self.turn * nodes))
 
     def height(self, level: int) -> float:
         return self.body.bottom + level * self.rise
@@ -120,8 +135,8 @@ def _wall(contour: Contour, screw: _Screw) -> _Wall:
     for band in track(range(screw.bands), "Building helical faces"):
         below, above = vertices[band], vertices[band + 1]
         rails = [
-            topology.edge_on(spline_curve(poles, screw.knots, _DEGREE), _WHOLE, below[k], above[k])
-            for k, poles in enumerate(screw.poles(np.array(corners), band))
+            topology.edge_on(spline_curve(poles, screw.knots, screw.degree), _WHOLE, *ends)
+            for poles, *ends in zip(screw.poles(np.array(corners), band), below, above, strict=True)
         ]
         for k, piece in enumerate(pieces):
             # Cylinders run counter-clockwise, so a clockwise arc's face is built in reverse.
@@ -159,7 +174,7 @@ class _SplinePatch:
     """One band of the surface that a spline sweeps: u along the spline, v up the helix."""
 
     def __init__(self, spline: Spline, screw: _Screw, band: int) -> None:
-        knots, degrees = (spline.knots, screw.knots), (spline.degree, _DEGREE)
+        knots, degrees = (spline.knots, screw.knots), (spline.degree, screw.degree)
         self.surface = topology.spline_surface(screw.poles(spline.poles, band), knots, degrees)
 
     def section(self, level: int, start: Any, end: Any) -> Any:

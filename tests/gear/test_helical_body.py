@@ -92,8 +92,21 @@ def test_a_bore_is_one_cylinder_and_pieces_stay_apart():
     assert mesh_of(body, 2e-3).volume == pytest.approx(72, rel=2e-3)
 
 
+@pytest.mark.slow
 def test_too_many_turns_are_refused():
     with pytest.raises(LimitError, match="faces"):
         solids_of(thread(1e5, 1))
     with pytest.raises(LimitError, match="facets"):
         mesh_of(thread(1e5, 1), 2e-3)
+
+
+@pytest.mark.parametrize(("radius", "turns"), [(5, 0.01), (5, 0.5), (2000, 1)])
+def test_a_face_is_one_span_along_the_helix_and_keeps_to_it(radius, turns):
+    corners = [(radius, 0), (0.9 * radius, 0.1 * radius), (0.8 * radius, 0), (radius, 0)]
+    region = Region(Contour.polyline(np.array(corners, dtype=float)))
+    twist = turns * math.tau / radius
+    (solid,) = solids_of(Helical((region,), 0.0, radius, twist))
+    surfaces = [face._geomAdaptor() for face in solid.Faces() if face.geomType() == "BSPLINE"]
+    assert {surface.NbVKnots() for surface in surfaces} == {2}
+    x, y, z = np.array([surfaces[0].Value(0, v).Coord() for v in np.linspace(0, 1, 50)]).T
+    assert abs(x + 1j * y - radius * np.exp(1j * twist * z)).max() < 1e-8
