@@ -9,9 +9,9 @@ from geometry import tolerances
 from geometry.arrays import Floats
 from geometry.formwheel.groove import Groove
 from geometry.formwheel.outline import Face
-from geometry.formwheel.smoothing import segment_along
 from geometry.formwheel.wheel import wheel_section
 from geometry.gear.profile import SOLID_DEGREE
+from geometry.segment_fit import segment_along
 from geometry.shapes.bodies import Body, Prism, Revolution
 from geometry.shapes.contour import Contour, Region
 from geometry.shapes.helical import Helical

@@ -1,13 +1,13 @@
 """Dense points as the simplest exact segments that follow them."""
 
-import cmath
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
 from geometry.arrays import Floats
+from geometry.segment_fit import segment_along
 from geometry.shapes.contour import Contour
-from geometry.shapes.segments import Arc, Line, Segment, Spline
+from geometry.shapes.segments import Segment
 
 CHORD = 5e-6
 """How far the chords between the points may sag, in mm."""
@@ -36,23 +36,4 @@ def _shares(run: Floats) -> Floats:
 
 def _segment_through(run: Floats) -> Segment:
     shares = _shares(run)
-    return segment_along(lambda t: np.column_stack([np.interp(t, shares, x) for x in run.T]))
-
-
-def segment_along(
-    curve: Callable[[Floats], Floats], tolerance: float = FIT, degree: int = 3
-) -> Segment:
-    """A line or an arc if one is within `tolerance` of the `curve` on [0, 1], or else a spline."""
-    points = curve(np.linspace(0, 1, 129))
-    start, middle, end = (complex(*points[k]) for k in (0, 64, -1))
-    ends = (start.real, start.imag), (end.real, end.imag)
-    if abs(end - start) > SHORTEST / 10:
-        aside = ((points[:, 0] + 1j * points[:, 1] - start) / (end - start)).imag * abs(end - start)
-        if abs(aside).max() <= tolerance / 2:
-            return Line(*ends)
-        if sweep := 2 * cmath.phase((end - middle) / (middle - start)):
-            arc = Arc.between(*ends, sweep)
-            off = abs(np.hypot(*(points - arc.centre).T) - arc.radius).max()
-            if off <= tolerance / 2 and arc.radius < 1e6:
-                return arc
-    return Spline.fit(curve, tolerance=tolerance, degree=degree)
+    return segment_along(lambda t: np.column_stack([np.interp(t, shares, x) for x in run.T]), FIT)

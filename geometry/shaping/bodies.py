@@ -7,8 +7,8 @@ import numpy as np
 
 from geometry.arrays import Floats
 from geometry.errors import BuildError
-from geometry.formwheel.smoothing import segment_along
 from geometry.kinematics.envelope import meridian
+from geometry.segment_fit import segment_along
 from geometry.shapes.bodies import Body, Revolution
 from geometry.shapes.contour import Contour, Region
 from geometry.shapes.height_field import HeightField
