@@ -6,6 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from geometry import tolerances
 from geometry.arrays import Floats
 from geometry.errors import GeometryError
 from geometry.formwheel.sections import ON_SURFACE, Plane
@@ -55,14 +56,26 @@ def as_drawn(drawing: Contour, plane: Plane, radius: float) -> Contour | None:
 
 
 def on_surface(drawing: Contour, radius: float) -> Contour:
-    """The groove, which opens upward, centred and with its lower end at the height `radius`."""
+    """The groove, which opens upward, centred and with its lower end at the height `radius`. A
+    closed one with no flat top is sunk as far as its widest place."""
     groove = _opened(drawing, _height, float(drawing.sample(_SAMPLING)[:, 1].max()))
+    if not groove.closed and groove.start[0] > groove.end[0]:
+        groove = groove.reversed()
     top, points = min(groove.start[1], groove.end[1]), groove.sample(_SAMPLING)
+    if groove.closed:
+        top = min(top, *(_widest_level(groove, side) for side in (-1, 1)))
     below = np.flatnonzero(points[:, 1] < top - ON_SURFACE)
-    if not len(below) or groove.start[0] >= groove.end[0]:
+    if not len(below) or points[below[0] - 1, 0] >= points[below[-1] + 1, 0]:
         raise GeometryError("the drawing is not a groove that opens upward; turn it in CAD")
     middle = points[[below[0] - 1, below[-1] + 1], 0].mean()
     return groove.moved(Motion(shift=(-float(middle), radius - top)))
+
+
+def _widest_level(outline: Contour, side: int) -> float:
+    """The greatest height at which a closed outline is furthest to one `side`."""
+    pieces = tuple(piece for segment in outline.segments for piece in _from_its_extremes(segment))
+    across, height = Contour(pieces).sample(_SAMPLING).T
+    return float(height[side * across >= (side * across).max() - tolerances.JOIN].max())
 
 
 def _opened(drawing: Contour, level: Level, top: float) -> Contour:

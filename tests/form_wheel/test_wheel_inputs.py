@@ -54,6 +54,45 @@ def test_a_groove_is_read_however_it_is_drawn(points, closed, moved, tmp_path):
     assert any("moved" in warning for warning in result.warnings) == moved
 
 
+@pytest.mark.parametrize(
+    ("points", "closed", "depth", "width"),
+    [
+        ([(-1, 0, 0), (1, 0, 0), (2, 3, 0.2), (-2, 3, 0)], True, 3, 4),
+        ([(0, 2, 1), (0, -2, 1)], True, 2, 4),
+        ([(0, 0, 0), (1, -1, 0), (2, 0, 0), (3, 9, 0), (9, 9, 0)], False, 1, 2),
+    ],
+    ids=["arched top", "circle", "one long side"],
+)
+def test_a_groove_with_no_level_top_is_put_on_the_surface(points, closed, depth, width, tmp_path):
+    file = drawing(tmp_path / "groove.dxf", points, closed)
+    groove = {"shape": "dxf", "file": file, "diameter": 40, "lead": 0}
+    figures = run(FormWheelJob(groove=groove, wheel=WHEEL)).figures
+    assert (figures["groove_depth_mm"], figures["width_mm"]) == pytest.approx((depth, width), 1e-4)
+
+
+@pytest.mark.parametrize(
+    ("shape", "left_out"),
+    [("vee", "angle"), ("vee", "depth"), ("trapezoid", "angle"), ("trapezoid", "depth")],
+)
+def test_any_one_size_follows_from_the_others(shape, left_out):
+    sizes = {"angle": 90, "depth": 2, "root_radius": 0.5}
+    sizes |= {"width": 3 + 2**0.5} if shape == "vee" else {"width": 5, "floor_width": 1}
+    width = sizes["width"]
+    del sizes[left_out]
+    groove = {"shape": shape, "diameter": 40, "lead": 0} | sizes
+    axial, radius = (
+        run(FormWheelJob(groove=groove, wheel=WHEEL)).table("wheel-profile.csv").values()
+    )
+    assert (np.ptp(axial), np.ptp(radius)) == pytest.approx((width, 2), abs=1e-4)
+    assert np.interp(width / 2 - 1, axial, radius) == pytest.approx(181, abs=1e-4)
+
+
+def test_a_module_in_inches_is_pointed_out():
+    gear = {"module": 0.1, "teeth": 20, "width": 1}
+    result = run(FormWheelJob(units="inch", gear=gear, wheel={"centre_distance": 4}))
+    assert "0.1 is a module of 2.54 mm" in result.warnings[0]
+
+
 @pytest.mark.slow
 def test_a_gears_own_space_drawing_gives_the_gears_wheel(designed, tmp_path):
     from cadplug.jobs.gear import GearJob
@@ -121,6 +160,7 @@ def test_a_smaller_or_mis_set_wheel_matches_brute_force(designed, check):
     assert mapped == pytest.approx(1e3 * left, abs=0.05)
 
 
+@pytest.mark.slow
 def test_a_wheel_that_cuts_the_next_turn_is_caught(tmp_path):
     # A thin collar, two pitches from the rim, first clears the crest and then dips 10 µm in.
     rim = [(-1, 49), (0, 50), (1, 49), (1, 45), (5.8, 45), (6, 48.01), (6.2, 45)]
@@ -163,6 +203,9 @@ def test_an_inch_job_gives_the_same_wheel():
         ({"gear": GEAR, "wheel": {"outer_diameter": 5}}, "wheel.outer_diameter"),
         ({"gear": GEAR, "check": {"dressed_down": 150}}, "check.dressed_down"),
         ({"groove": VEE | {"radius": 3}}, "groove.radius"),
+        ({"groove": VEE | {"width": 4}}, "groove.width"),
+        ({"groove": VEE | {"angle": None}}, "groove.angle"),
+        ({"groove": VEE | {"angle": None, "width": 1, "root_radius": 1}}, "groove.root_radius"),
         ({"groove": VEE | {"depth": 25}}, "groove.depth"),
         ({"groove": VEE | {"lead": 3}}, "groove.lead"),
         ({"groove": VEE | {"lead": 1e-6}}, "groove.lead"),

@@ -131,7 +131,12 @@ def trapezoid_flanks(plane, lead, radius=20, depth=3, floor=2, angles=(20, 30)):
 
 
 @pytest.mark.parametrize(
-    ("plane", "lead", "starts"), [("axial", 8, 1), ("normal", -30, 3), ("transverse", 400, 8)]
+    ("plane", "lead", "starts"),
+    [
+        ("axial", 8, 1),
+        pytest.param("normal", -30, 3, marks=pytest.mark.slow),
+        pytest.param("transverse", 400, 8, marks=pytest.mark.slow),
+    ],
 )
 def test_a_trapezoid_is_ground_true_in_each_section(plane, lead, starts, tmp_path):
     groove = {"shape": "trapezoid", "diameter": 40, "depth": 3, "floor_width": 2, "lead": lead}

@@ -150,3 +150,13 @@ def test_an_inch_gear():
     assert figures["pitch_diameter_mm"] == pytest.approx(2.5 * 25.4)
     assert figures["normal_thickness_mm"] == pytest.approx((math.pi / 16 - 0.004) * 25.4)
     assert figures["ball_diameter_mm"] / 25.4 == pytest.approx(0.225)
+
+
+def test_a_module_in_inches_is_pointed_out():
+    def warnings(**size):
+        return cadplug.run(GearJob(units="inch", gear={"teeth": 20, "width": 1} | size)).warnings
+
+    warning = warnings(module=3)[0]
+    assert "3 is a module of 76.2 mm" in warning
+    assert "8.466666667 gives a module of 3 mm" in warning
+    assert not warnings(diametral_pitch=8)

@@ -95,6 +95,7 @@ GEARS = st.fixed_dictionaries(
 )
 
 
+@pytest.mark.slow
 @settings(max_examples=60)
 @given(GEARS)
 def test_any_gear_is_sound_or_refused_with_a_value_that_works(keys):

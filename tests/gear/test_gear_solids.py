@@ -105,10 +105,8 @@ def test_involute_gear_follows_the_workplane_and_its_points():
     assert np.array(centres) == pytest.approx(np.array([(4, 0, 0), (4, 50, 0)]), abs=1e-4)
 
 
-@pytest.mark.parametrize(
-    ("helix", "oversize"),
-    [(0, 0), pytest.param(25, 0, marks=slow), pytest.param(-25, 1.5, marks=slow)],
-)
+@slow
+@pytest.mark.parametrize(("helix", "oversize"), [(0, 0), (25, 0), (-25, 1.5)])
 def test_cut_teeth_spares_a_hub_and_its_keyway(helix, oversize):
     gear = gear_of(teeth=8, helix_angle=helix)
     geometry, _ = gear_geometry(gear)

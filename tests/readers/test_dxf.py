@@ -66,6 +66,7 @@ def add_side(space, a, b, bulge, chance):
             arc.to_spline() if way == "spline" else arc.to_ellipse()
 
 
+@pytest.mark.slow
 @settings(max_examples=30)
 @given(st.integers(0, 10**6), st.sampled_from([0, 0, 1e-5, 2e-3]))
 def test_an_outline_survives_any_order_direction_entity_gap_and_copy(tmp_path, seed, gap):
@@ -238,6 +239,7 @@ def test_a_bad_file_is_refused_with_its_reason(tmp_path, content, reason):
     assert error.value.key == "tool.file"
 
 
+@pytest.mark.slow
 @settings(max_examples=40)
 @given(st.randoms(use_true_random=False))
 def test_damage_gives_a_contour_or_our_own_error(tmp_path, chance):

@@ -10,6 +10,7 @@ from cadplug.running import run
 from tests.support import EXAMPLES
 
 
+@pytest.mark.slow
 def test_a_whole_cylinder_its_wheel_and_their_pose():
     changes = {"surface.points": 100, "link.4.value": 0, "link.2.value": 120.01}
     result = run(load_job(EXAMPLES / "shaping-cylinder.toml", changes | {"output.magnify": 100}))

@@ -63,6 +63,7 @@ def test_a_traversing_round_wheel_leaves_feed_marks():
     assert table["deviation_um"] == pytest.approx(1e3 * (4 - np.sqrt(16 - aside**2)), abs=1e-3)
 
 
+@pytest.mark.slow
 def test_the_helix_is_exact_at_its_helix_angle_and_gouged_beside_it():
     exact = example("shaping-helix", link__4__value="degrees(atan(20 / (2 * pi * 16)))")
     assert abs(deviations(exact)).max() < 1e-3
@@ -73,10 +74,10 @@ def test_the_helix_is_exact_at_its_helix_angle_and_gouged_beside_it():
     ("name", "link", "error", "size"),
     [
         ("shaping", "quill", "Sx", 1e-6),
-        ("shaping", "work spindle", "Tx", 1e-4),
-        ("shaping-cylinder", "crossing", "Rx", 1e-2),
+        pytest.param("shaping", "work spindle", "Tx", 1e-4, marks=pytest.mark.slow),
+        pytest.param("shaping-cylinder", "crossing", "Rx", 1e-2, marks=pytest.mark.slow),
         ("shaping-torus", "work spindle", "Szx", 1e-5),
-        ("shaping-helix", "lead screw", "Ry", 1e-4),
+        pytest.param("shaping-helix", "lead screw", "Ry", 1e-4, marks=pytest.mark.slow),
     ],
 )
 def test_an_errors_map_matches_finite_differences(name, link, error, size):
@@ -105,6 +106,7 @@ def test_an_injected_error_is_recovered_by_the_correction():
     assert figures["corrected_error_um"] < 0.02 < 5 < figures["peak_to_valley_um"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "fault"), [("shaping-torus", FAULTS[1]), ("shaping", {"link": "quill", "size": 0.003})]
 )
@@ -115,6 +117,7 @@ def test_a_measured_map_is_corrected(name, fault, tmp_path):
     assert changes[fault["link"].lower()] == pytest.approx(-fault["size"], abs=1e-5)
 
 
+@pytest.mark.slow
 def test_adjustments_that_cannot_be_determined_are_named():
     sphere = run(example("shaping", link__2__adjustable=True))
     assert sphere.figures["undetermined"] == ["swivel"]

@@ -40,7 +40,7 @@ def _geometry(table: HelicalGroove, units: Units) -> tuple[Groove, list[str]]:
         section, bottom = _straight(table)
         reference = (top + bottom) / 2
     key = "pitch_diameter" if table.pitch_diameter and table.radius else "depth"
-    key = "width" if table.shape == "vee" and table.width else key
+    key = "width" if table.width and not table.depth else key
     if bottom <= 0:
         raise GeometryError("the groove reaches the part's axis; make it shallower", key=key)
     if top - bottom < LEAST_SIZE:
@@ -87,16 +87,40 @@ def _round(table: HelicalGroove) -> tuple[Contour, float, float]:
     return ogive(centre, radius, offset), centre - drop, centre - lift
 
 
+def _flanks(table: HelicalGroove) -> tuple[float, float]:
+    """The left and right angles from the radial direction, as given or from the other sizes."""
+    if table.left_angle is not None and table.right_angle is not None:
+        return math.radians(table.left_angle), math.radians(table.right_angle)
+    if table.angle is not None:
+        return math.radians(table.angle / 2), math.radians(table.angle / 2)
+    assert table.width
+    assert table.depth
+    width, depth, fillet = table.width, table.depth, table.root_radius or 0.0
+    if table.floor_width:
+        if width < table.floor_width:
+            raise GeometryError("must not be less than floor_width", key="width")
+        half = math.atan((width - table.floor_width) / (2 * depth))
+    else:
+        low = min(depth, fillet)
+        if width**2 <= 4 * low * (2 * fillet - low):
+            raise GeometryError("does not fit in the groove", key="root_radius")
+        # With s = tan(45° − half / 2), the width is depth (1 − s²) / s + 2 fillet s.
+        root = math.sqrt(width**2 + 4 * depth * (depth - 2 * fillet))
+        half = math.pi / 2 - 2 * math.atan(2 * depth / (width + root))
+    return half, half
+
+
 def _straight(table: HelicalGroove) -> tuple[Contour, float]:
     """The section, and the height of its bottom."""
-    sides = (table.left_angle or 0, table.right_angle or 0)
-    left, right = map(math.radians, sides if table.angle is None else (table.angle / 2,) * 2)
+    left, right = _flanks(table)
     spread, fillet = math.tan(left) + math.tan(right), table.root_radius or 0.0
     # The floor that two fillets of unit radius take up.
     setback = math.tan(math.pi / 4 - left / 2) + math.tan(math.pi / 4 - right / 2)
-    depth = table.depth or ((table.width or 0) - fillet * setback) / spread
     floor = table.floor_width or 0.0
-    if table.shape == "trapezoid" and table.width:
+    if table.width and table.width <= floor and not table.depth:
+        raise GeometryError("must be more than floor_width", key="width")
+    depth = table.depth or ((table.width or 0) - (floor or fillet * setback)) / spread
+    if table.shape == "trapezoid" and table.width and not floor:
         floor = table.width - depth * spread
         if floor <= 0:
             reason = "the flanks meet above the floor; make it wider, or use a vee"

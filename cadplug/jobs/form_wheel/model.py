@@ -66,7 +66,8 @@ class HelicalGroove(DxfKeys):
     depth: PositiveLength | None = None
     """From the outer diameter to the groove's bottom, on its centre line."""
     width: PositiveLength | None = None
-    """At the outer diameter: in place of a vee's `depth`, or of a trapezoid's `floor_width`."""
+    """At the outer diameter. A vee takes any two of `angle`, `depth` and `width`, and a trapezoid
+    any three of those and `floor_width`."""
     floor_width: PositiveLength | None = None
     """A trapezoid's floor, between its sharp corners."""
     angle: float | None = Field(default=None, ge=0, le=170)
@@ -115,23 +116,36 @@ class HelicalGroove(DxfKeys):
         elif self.shape in ("arc", "gothic"):
             _needed(self, "give the radius of the groove's arcs", "radius")
             _one_of(self, "depth", "pitch_diameter")
-        elif self.left_angle is None and self.right_angle is None:
-            _needed(self, "give it, or left_angle and right_angle", "angle")
         else:
-            _unwanted(self, "beside left_angle and right_angle", "angle")
-            _needed(self, "give both flanks' angles", "left_angle", "right_angle")
-        if self.shape == "vee":
-            _one_of(self, "depth", "width")
-            if (self.angle or (self.left_angle or 0) + (self.right_angle or 0)) < 1:
-                raise InputError("a vee's flanks must be at least 1° apart", key="angle")
-        if self.shape == "trapezoid":
-            _needed(self, "give the groove's depth", "depth")
-            _one_of(self, "floor_width", "width")
+            _check_straight_sizes(self)
         if self.shape == "gothic":
             _one_of(self, "ball_diameter", "offset")
             if self.offset is not None:
                 _unwanted(self, "beside offset", "contact_angle")
         return self
+
+
+def _check_straight_sizes(groove: HelicalGroove) -> None:
+    """All but one of a vee's or a trapezoid's sizes, whichever its drawing gives."""
+    sizes = {"angle": groove.angle, "depth": groove.depth}
+    if groove.left_angle is not None or groove.right_angle is not None:
+        _unwanted(groove, "beside left_angle and right_angle", "angle")
+        _needed(groove, "give both flanks' angles", "left_angle", "right_angle")
+        sizes["angle"] = (groove.left_angle or 0) + (groove.right_angle or 0)
+    if groove.shape == "trapezoid":
+        sizes["floor_width"] = groove.floor_width
+    missing = [key for key, size in (sizes | {"width": groove.width}).items() if size is None]
+    rule = f"give {'two' if groove.shape == 'vee' else 'three'} of {', '.join(sizes)} and width"
+    if not missing:
+        raise InputError(f"follows from the other sizes; {rule}", key="width")
+    if missing[1:]:
+        raise InputError(f"this key is missing; {rule}", key=missing[0])
+    if (
+        (groove.shape == "vee" or groove.depth is None)
+        and (angle := sizes["angle"]) is not None
+        and angle < 1
+    ):
+        raise InputError("the flanks must be at least 1° apart", key="angle")
 
 
 class GroundCylinder(Section):

@@ -1,8 +1,9 @@
 """The files that a form-wheel job reads: a groove's drawing, and a wheel's profile."""
 
+from cadplug.jobs.data_file import DataFile
 from cadplug.jobs.dxf_input import dxf_contour
 from cadplug.jobs.form_wheel.model import FormWheel, HelicalGroove
-from cadplug.readers.table import Wanted, read_table
+from cadplug.readers.table import Wanted
 from geometry.errors import CadplugError, GeometryError, InputError, LimitError
 from geometry.formwheel.placing import as_drawn, on_surface, rim_of
 from geometry.shapes.contour import Contour
@@ -75,17 +76,14 @@ def _drawn(table: FormWheel, units: Units) -> tuple[Contour, list[str]]:
 
 def _tabled(table: FormWheel, units: Units) -> tuple[Contour, list[str]]:
     assert table.profile
+    source = DataFile.model_construct(
+        file=table.profile, columns=table.columns, units=table.file_units, decimal=table.decimal
+    )
     try:
-        data = read_table(
-            table.profile,
-            _COLUMNS,
-            columns=table.columns,
-            units=table.file_units,
-            default_units=units,
-            decimal=table.decimal,
-        )
+        data = source.read(_COLUMNS, units, "wheel")
     except CadplugError as error:
-        error.key = error.key and "wheel." + {"units": "file_units"}.get(error.key, error.key)
+        if error.key == "wheel.units":
+            error.key = "wheel.file_units"
         raise
     points = data.stacked()
     if abs(points - points[0]).max() < 1e-3 or abs(points).max() > 1e6:

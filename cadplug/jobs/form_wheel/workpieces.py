@@ -66,8 +66,8 @@ class Grooved(Workpiece):
 
 
 class GearPiece(Grooved):
-    def __init__(self, table: Gear) -> None:
-        self.gear, self.warnings = gear_geometry(table)
+    def __init__(self, table: Gear, units: Units) -> None:
+        self.gear, self.warnings = gear_geometry(table, units)
         super().__init__(gear_groove(self.gear))
         self.middle = self.gear.width / 2
 
@@ -137,7 +137,7 @@ class CylinderPiece(Workpiece):
 
 def workpiece_of(job: FormWheelJob) -> Workpiece:
     if job.gear:
-        return GearPiece(job.gear)
+        return GearPiece(job.gear, job.units)
     if job.groove:
         return ShaftPiece(job.groove, job.units)
     assert job.cylinder

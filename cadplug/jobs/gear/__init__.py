@@ -21,7 +21,7 @@ __all__ = [
 
 
 def run(job: GearJob) -> Outcome:
-    gear, warnings = gear_geometry(job.gear)
+    gear, warnings = gear_geometry(job.gear, job.units)
     measures, doubts = measured(job, gear)
     solid = cache(lambda: Assembly.single("gear", gear.body()))
     meshes = gear_mesh_files(gear, job.fem)

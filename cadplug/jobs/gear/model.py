@@ -10,7 +10,7 @@ from cadplug.jobs.model import Job, Length, NonNegativeLength, PositiveLength, S
 from geometry.errors import InputError, LimitError
 from geometry.gear.checks import check
 from geometry.gear.profile import InvoluteGear
-from geometry.units import MM_PER_INCH
+from geometry.units import MM_PER_INCH, Units
 
 MAX_TEETH = 2000
 LEAST_MODULE, GREATEST_MODULE = 0.01, 200.0
@@ -97,8 +97,8 @@ class GearJob(Job):
     """Asks for `mesh.inp`, `mesh.msh` and `mesh.vtu`."""
 
 
-def gear_geometry(gear: Gear) -> tuple[InvoluteGear, list[str]]:
-    """The geometry of a metric job's `[gear]` table, and its warnings."""
+def gear_geometry(gear: Gear, units: Units = "mm") -> tuple[InvoluteGear, list[str]]:
+    """The geometry of a `[gear]` table in mm, and its warnings. `units` are the job's own."""
     numbers: dict[str, Any] = gear.model_dump(exclude={"diametral_pitch"}) | {
         "module": _module(gear),
         "pressure_angle": math.radians(gear.pressure_angle),
@@ -106,7 +106,19 @@ def gear_geometry(gear: Gear) -> tuple[InvoluteGear, list[str]]:
         "bore": gear.bore or 0.0,
     }
     geometry = InvoluteGear(**numbers)
-    return geometry, check(geometry)
+    warnings = check(geometry)
+    if units == "inch" and gear.module:
+        warnings.insert(0, _module_in_inches(gear.module))
+    return geometry, warnings
+
+
+def _module_in_inches(module: float) -> str:
+    written = module / MM_PER_INCH
+    return (
+        f"In an inch job module is in inches, so {written:g} is a module of {module:g} mm. "
+        f"In its place, diametral_pitch = {1 / written:.10g} gives the same gear, and "
+        f"{MM_PER_INCH / written:.10g} gives a module of {written:g} mm."
+    )
 
 
 def _module(gear: Gear) -> float:
