@@ -1,0 +1,41 @@
+import json
+import tomllib
+
+import jsonschema
+import pytest
+
+import cadplug
+from cadplug.jobs import KINDS, keys
+from cadplug.jobs.loading import model_of
+from cadplug.jobs.schema import job_schema
+from tests.support import EXAMPLES
+from tests.support.promise import PINNED, STORED, outputs, surface
+
+PROMISE = json.loads(PINNED.read_text())
+
+
+def test_the_public_surface_is_the_pinned_one():
+    assert surface() == PROMISE["surface"]
+
+
+@pytest.mark.parametrize("name", PROMISE["outputs"])
+def test_a_stored_job_opens_and_keeps_its_figures_and_files(name):
+    assert set(PROMISE["outputs"][name]) <= set(outputs(STORED / "jobs-1" / name))
+
+
+def test_every_table_is_a_public_class_with_documented_keys():
+    models = [model_of(kind) for kind in KINDS]
+    for model in models:
+        assert getattr(cadplug, model.__name__) is model
+        for name, field in model.model_fields.items():
+            assert field.description or name == "kind", f"{model.__name__}.{name}"
+            models += keys.sections_of(field)
+
+
+def test_the_schema_takes_every_example_and_refuses_a_mistyped_key():
+    validator = jsonschema.Draft202012Validator(job_schema())
+    validator.check_schema(validator.schema)
+    for path in EXAMPLES.glob("*.toml"):
+        job = tomllib.loads(path.read_text(encoding="utf-8"))
+        validator.validate(job)
+        assert not validator.is_valid(job | {"output": {"magnifi": 2}})
