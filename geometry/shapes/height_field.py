@@ -1,7 +1,7 @@
 """The solid between two heights z(x, y)."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -66,7 +66,18 @@ class HeightField(Body):
         apart = held_apart(splines, region, THINNEST, mover=int(callable(self.top)))
         if abs(apart.poles - splines.poles).max() > 3 * (max(error, self.tolerance) + THINNEST):
             raise BuildError("a body's top dips below its bottom")
+        if self.rough and apart is not splines:
+            return self._thinned(apart, region, splines.volume_between(region))
         return apart
+
+    def _thinned(self, apart: HeightSplines, region: Region, volume: float) -> HeightSplines:
+        """Holding the faces apart adds volume beside a step; the whole body gives that back."""
+        least = THINNEST * region.area
+        made = max(apart.volume_between(region) - least, least)
+        share = float(np.clip(1 - (volume - least) / made, 0, 0.5))
+        surplus = np.diff(apart.poles, axis=2) - THINNEST
+        shift = [0, -1] if callable(self.top) else [1, 0]
+        return replace(apart, poles=apart.poles + share * surplus * shift)
 
     @cached_property
     def volume(self) -> float:
