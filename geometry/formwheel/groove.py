@@ -113,7 +113,9 @@ class Groove:
         half = math.copysign(half, opening)
         first = _land(screw, ends[0], -half, 0, side)
         last = _land(screw, ends[1], 0, half, side)
-        return cls(screw, Outline.joined([first, *faces, last]), starts, side)
+        return cls(
+            screw, Outline.joined([first, *faces, last], screw.chain.velocities), starts, side
+        )
 
     @property
     def has_neighbours(self) -> bool:

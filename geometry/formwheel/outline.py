@@ -14,6 +14,8 @@ from geometry.shapes.segments import Segment
 
 _SMOOTH = 1e-7
 """A corner that turns by less, in radians, needs no fan."""
+_KNIFE = 1e-3
+"""Normals that are opposite within this, in radians, do not say which way an edge points."""
 
 
 @dataclass(frozen=True)
@@ -39,15 +41,23 @@ def unit(vectors: Floats) -> Floats:
     return np.asarray(vectors / np.linalg.norm(vectors, axis=-1, keepdims=True))
 
 
-def _fan(name: str, point: Floats, first: Floats, last: Floats) -> Face:
-    half = math.asin(min(float(np.linalg.norm(last - first)) / 2, 1))
-    middle, aside = unit(first + last), unit(last - first)
+def _fan(before: Face, after: Face, along: Callable[[Floats], Floats] | None) -> Face:
+    (point,), (first,) = before.at(np.ones(1))
+    last = after.at(np.zeros(1))[1][0]
+    middle, aside = first + last, unit(last - first)
+    if np.linalg.norm(middle) < _KNIFE:
+        behind = before.at(np.array([0.99]))[0][0] + after.at(np.array([0.01]))[0][0]
+        middle = 2 * point - behind
+        for direction in (aside, *(unit(along(point[None])) if along else ())):
+            middle -= (middle @ direction) * direction
+    middle = unit(middle)
+    half = math.atan2(last @ aside, last @ middle)
 
     def at(t: Floats) -> tuple[Floats, Floats]:
         angle = half * (2 * t[:, None] - 1)
         return np.tile(point, (len(t), 1)), np.cos(angle) * middle + np.sin(angle) * aside
 
-    return Face(name, at)
+    return Face("edge" if "land" in (before.name, after.name) else "corner", at)
 
 
 @dataclass(frozen=True)
@@ -57,15 +67,16 @@ class Outline:
     faces: tuple[Face, ...]
 
     @classmethod
-    def joined(cls, faces: Sequence[Face]) -> Outline:
-        """With a fan at each corner, named "edge" beside a "land" and "corner" elsewhere."""
+    def joined(
+        cls, faces: Sequence[Face], along: Callable[[Floats], Floats] | None = None
+    ) -> Outline:
+        """With a fan at each corner, named "edge" beside a "land" and "corner" elsewhere.
+        In space, `along` gives the directions in which edges run through points (n, 3)."""
         joined = [faces[0]]
         for face in faces[1:]:
-            (point,), (first,) = joined[-1].at(np.ones(1))
-            last = face.at(np.zeros(1))[1][0]
-            if _SMOOTH < np.linalg.norm(last - first) < 2:
-                name = "edge" if "land" in (face.name, joined[-1].name) else "corner"
-                joined.append(_fan(name, point, first, last))
+            turn = face.at(np.zeros(1))[1] - joined[-1].at(np.ones(1))[1]
+            if np.linalg.norm(turn) > _SMOOTH:
+                joined.append(_fan(joined[-1], face, along))
             joined.append(face)
         return cls(tuple(joined))
 

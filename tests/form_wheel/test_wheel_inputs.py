@@ -87,6 +87,16 @@ def test_any_one_size_follows_from_the_others(shape, left_out):
     assert np.interp(width / 2 - 1, axial, radius) == pytest.approx(181, abs=1e-4)
 
 
+@pytest.mark.parametrize("lead", [0, pytest.param(-80, marks=pytest.mark.slow)])
+def test_a_wheel_spares_lips_that_run_out_to_knife_edges(lead, tmp_path):
+    quarter = np.tan(np.pi / 8)
+    slot = [(-2, 20, quarter), (-3, 19, 1), (3, 19, quarter), (2, 20, 0)]
+    groove = {"shape": "dxf", "file": drawing(tmp_path / "slot.dxf", slot, True), "lead": lead}
+    figures = run(FormWheelJob(groove=groove | {"diameter": 40}, wheel=WHEEL)).figures
+    assert figures["max_gouge_um"] < 0.3
+    assert figures["width_mm"] < 4.001
+
+
 def test_a_module_in_inches_is_pointed_out():
     gear = {"module": 0.1, "teeth": 20, "width": 1}
     result = run(FormWheelJob(units="inch", gear=gear, wheel={"centre_distance": 4}))

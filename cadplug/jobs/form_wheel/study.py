@@ -133,7 +133,7 @@ class Study:
         if self.residue > FORMED:
             warnings.append(self._left_behind())
         if self.undressed > _UNSEEN:
-            counted = "includes" if self.misdressed else "leaves out"
+            counted = "includes" if self.misdressed else "does not include"
             warnings.append(
                 f"A dresser of radius {self.tip_radius:g} mm is too large for the profile's "
                 f"hollows, and leaves {self.undressed * UM_PER_MM:.1f} µm on the wheel, which "
