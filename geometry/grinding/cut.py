@@ -20,8 +20,8 @@ PRECISION = 1e-10
 """A stretch that could deepen the cut by less than this, in mm, is dropped."""
 _DRUM_STEP = math.radians(3)
 _SPIN_STEP = math.radians(45)
-_BLOCK = 120_000
-"""Stretches handled at once."""
+_BLOCK = 40_000
+"""Stretches handled at once: few enough to stay in the processor's cache."""
 _MAX_ROUNDS = 60
 _ANGLE, _RADIUS, _RAISED, _TILTED = range(4)
 """The first index of samples (4, ...): drum angle, and the three results of `Setup.under`."""
@@ -64,7 +64,7 @@ def _search(setup: Setup, points: Floats, until: float) -> Cut:
         if chosen.any():
             rows = np.flatnonzero(cut.depth < ceilings[chosen].max())
             blocks = np.array_split(rows, min(len(rows), 1 + len(rows) * chosen.sum() // _BLOCK))
-            for block in track(blocks, "Grinding") if len(blocks) > 20 else blocks:
+            for block in track(blocks, "Grinding") if len(blocks) > 60 else blocks:
                 _deepen(setup, points, block, angles[:, chosen], cut)
     return cut
 

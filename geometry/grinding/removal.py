@@ -57,6 +57,10 @@ def removal(setup: Setup, points: Floats, stock: float, chamfer: float, angles: 
     blows = on_wheel[:, 1:] & ~on_wheel[:, :-1]
     depth = _spread(np.diff(surface, axis=1), blows, travel, chamfer)
     middle = np.clip((radius[:, 1:] + radius[:, :-1]) / 2, setup.inner_radius, setup.outer_radius)
+    # The diamond's trace runs level with the way out, so a step onto it has cut before its edge.
+    edge = setup.profile.traced[0]
+    middle = np.where((radius[:, :-1] < edge) & (middle >= edge), radius[:, :-1], middle)
+    middle = np.maximum(middle, setup.inner_radius)
     return Removal(angles, middle, depth, np.where(depth > 0, 0.0, (surface - height)[:, 1:]))
 
 

@@ -57,6 +57,8 @@ def calibrating_widths(setup: Setup, count: int) -> Floats:
 
 def best_calibrating_width(setup: Setup, points: Floats) -> float:
     """The width for the flattest face at `points` (n, 2); what tilt is left, the ratio mends."""
+    if not setup.slope:
+        return setup.calibrating_width
     widths = calibrating_widths(setup, 12)
     return _least(lambda width: flatness_at(setup, points, width), widths, 1e-3 * widths[-1])
 

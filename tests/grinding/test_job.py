@@ -12,7 +12,8 @@ import pytest
 import cadplug
 from cadplug.jobs.face_grinding.loads import pitch_of
 from cadplug.jobs.face_grinding.part import outline_of
-from cadplug.jobs.face_grinding.setups import heads_of
+from cadplug.jobs.face_grinding.setups import heads_of, idle_warnings
+from geometry.grinding.cut import deviation
 from tests.support import ROOT, command, shared
 from tests.support.grinding import FED, FirstOrder, disc, job, map_of, run
 
@@ -261,13 +262,7 @@ def test_what_cannot_work_is_refused_with_a_value_that_does(key, value, cause):
 @pytest.mark.parametrize(
     ("changes", "key"),
     [
-        ({"wheel.dressing": "flat", "wheel.calibrating_width": 5}, "wheel.calibrating_width"),
-        (
-            {"second_wheel": {"dressing": "flat", "dresser_radius": 212}},
-            "second_wheel.dresser_radius",
-        ),
         ({"wheel.dresser_radius": 100}, "wheel.dresser_radius"),
-        ({"part.spin_zone": "calibrating"}, "part.spin_zone"),
         ({"part.layer": "0"}, "part.layer"),
         ({"machine.drum_radius": None}, "machine.drum_radius"),
         ({"wheel.tilt_vertical": None}, "wheel.tilt_vertical"),
@@ -280,3 +275,67 @@ def test_a_key_that_is_missing_or_idle_is_named(changes, key):
     with pytest.raises(cadplug.CadplugError) as caught:
         run(changes)
     assert caught.value.key == key
+
+
+@pytest.mark.parametrize(
+    ("changes", "key", "width"),
+    [
+        ({"wheel.dressing": "flat", "wheel.calibrating_width": 500}, "wheel.calibrating_width", 0),
+        ({"wheel.dressing": "flat", "wheel.dresser_radius": 100}, "wheel.dresser_radius", 0),
+        (
+            {"wheel.dressing": "drum", "wheel.calibrating_width": "best"},
+            "wheel.calibrating_width",
+            np.inf,
+        ),
+        ({"part.spin_zone": "calibrating"}, "part.spin_zone", 20),
+    ],
+)
+def test_a_key_of_another_scheme_warns_and_changes_nothing(changes, key, width):
+    changed = job(changes)
+    heads = heads_of(changed, outline_of(changed.part, changed.units)[0])
+    (warning,) = idle_warnings(changed, heads)
+    assert warning.startswith(f"{key} has no effect")
+    points = disc(10, 60)
+    found = deviation(heads[0].setup, points)
+    assert found[::12] == pytest.approx(
+        FirstOrder(width=width).deviation(points[::12], 40_000), abs=1e-5
+    )
+
+
+def test_a_key_that_the_second_wheel_only_inherits_gets_no_warning():
+    changes = {"wheel.calibrating_width": 20, "second_wheel.dressing": "flat"}
+    changed = job(changes)
+    heads = heads_of(changed, outline_of(changed.part, changed.units)[0])
+    assert idle_warnings(changed, heads) == []
+
+
+def test_a_part_spins_over_the_outer_band_of_a_wheel_that_has_no_calibrating_section():
+    part = {"part.spin": 10, "part.spin_zone": "calibrating", "map_points": 100}
+    result = run(part | {"wheel.dressing": "flat", "wheel.calibrating_width": 12})
+    assert result.warnings[0].endswith("the part spins over the outer 12 mm of the wheel")
+    model, (points, found) = FirstOrder(width=0), map_of(result)
+    angles = model.angles(10, 40_000)
+    turn = 10 * np.maximum(angles - model.exit_angle(213, 212), 0)
+    own = (points[::12] @ [1, 1j])[:, None] * np.exp(1j * turn)
+    place = (212 + own) * np.exp(1j * angles) - 365j
+    heights = np.where(abs(place) <= 225, model.profile(225) - model.plane(place), -np.inf)
+    assert found[::12] == pytest.approx(-heights.max(axis=1), abs=1e-5)
+
+
+def test_untilted_wheels_keep_their_calibrating_width():
+    changes = {"wheel.tilt_vertical": 0, "wheel.tilt_horizontal": 0, "map_points": 100}
+    assert run(changes).figures["best_calibrating_width_mm"] == pytest.approx(20)
+
+
+@pytest.mark.slow
+def test_the_arcs_of_the_dxf_follow_a_drum_dressed_profile_far_within_the_maps_error(tmp_path):
+    run({"wheel.dressing": "drum", "map_points": 100}).write(tmp_path, only="wheel-profile.dxf")
+    (line,) = ezdxf.readfile(tmp_path / "wheel-profile.dxf").modelspace()
+    arcs = [piece for piece in line.virtual_entities() if piece.dxftype() == "ARC"]
+    radius, height, _ = np.array([p.xyz for arc in arcs for p in arc.vertices(arc.angles(9))]).T
+    model = FirstOrder(width=np.inf)
+    # By the diamond's nearest point the profile stands upright, and heights cannot be compared.
+    missed = (height - model.profile(radius) + model.profile(152.5))[radius > 153.1]
+    assert len(missed) > 50
+    assert abs(missed).max() < 1.5e-5
+    assert job({"output.dxf_tolerance": 0.001}).output.dxf_tolerance == 0.001

@@ -9,13 +9,19 @@ import numpy as np
 import pytest
 
 import cadplug
+from cadplug.jobs.face_grinding.face import Face
+from cadplug.jobs.face_grinding.part import outline_of
+from cadplug.jobs.face_grinding.setups import heads_of
+from cadplug.jobs.face_grinding.study import Study
 from cadplug.process.burn import Heating
 from cadplug.process.heat import Rod
 from cadplug.process.load import ForceLaw, Load, Stream
 from geometry.grinding.removal import Removal, removal, removal_angles
 from geometry.grinding.setup import Setup
+from geometry.sampling import points_over
+from geometry.shapes.contour import Contour, Region
 from tests.support import EXAMPLES, ROOT, shared
-from tests.support.grinding import FED, FirstOrder, disc, map_of, run
+from tests.support.grinding import FED, FirstOrder, disc, job, map_of, run
 
 SETUP = Setup(212, 365, 225, 152.5, 0.13, 0.2041, calibrating_width=20)
 STREAM = Stream(212, 20, 780, 35)
@@ -40,7 +46,11 @@ def load_at(points, setup=SETUP, stock=0.05, chamfer=2.0):
         ({}, FirstOrder()),
         ({"part.stock": 0.25}, FirstOrder()),
         ({"part.stock": 0.004, "wheel.dressing": "flat"}, FirstOrder(width=0)),
-        ({"part.spin": 15, "wheel.dressing": "flat"}, FirstOrder(width=0, spin=15)),
+        pytest.param(
+            {"part.spin": 15, "wheel.dressing": "flat"},
+            FirstOrder(width=0, spin=15),
+            marks=pytest.mark.slow,
+        ),
     ],
 )
 def test_the_integrated_rate_is_the_removed_volume(changes, model):
@@ -157,15 +167,38 @@ def test_a_limit_that_no_feed_meets_is_reported():
 
 
 def test_a_result_that_rests_on_a_default_says_so(reference):
-    assert reference.figures["rests_on_default_constants"][:3] == [
+    assert reference.figures["rests_on_default_constants"] == [
         "power",
+        "normal force",
         "deflection",
         "temperature",
+        "tempered depth",
+        "error budget",
     ]
     forces = {"specific_energy_j_mm3": 45, "rubbing_pressure_mpa": 0.03}
     result = run(QUICK | {"forces": forces, "wear": {"parts": 5, "wear_exponent": 2}})
     assert "power" not in result.figures["rests_on_default_constants"]
     assert "wear rests on the defaults of wear_coefficient, ploughing_" in result.warnings[-1]
+
+
+@pytest.mark.parametrize(
+    ("changes", "named"),
+    [({}, False), ({"part.stock": 0.2}, True), ({"part.stock": 0.2, "wheel.chamfer": 2}, False)],
+)
+def test_the_default_chamfer_is_named_when_the_rim_cuts(changes, named):
+    fed = job(FED | changes)
+    outline, _ = outline_of(fed.part, fed.units)
+    study = Study(fed, [Face(fed, outline, head) for head in heads_of(fed, outline)])
+    assert ("chamfer" in study.defaults["temperature"]) == named
+
+
+def test_the_calibrating_section_is_not_charged_with_the_last_of_the_roughing(reference):
+    model, points = FirstOrder(), points_over(Region(Contour.circle(10)), 300)
+    radius, height = model.way(points[np.hypot(*points.T) < 9.99], model.angles(10, 6000))
+    cuts = np.diff(np.maximum(np.maximum.accumulate(height, axis=1), -0.05))
+    calibrating = radius[:, :-1] > 205
+    wanted = (cuts[calibrating].sum() / 20) / (cuts[~calibrating].sum() / 52.5)
+    assert reference.figures["calibrating_load_ratio"] == pytest.approx(wanted, rel=0.1)
 
 
 def worn_depth(result, radii):

@@ -6,7 +6,7 @@ from cadplug.jobs.face_grinding.face import Face
 from cadplug.jobs.face_grinding.fem import mesh_deviation
 from cadplug.jobs.face_grinding.model import FaceGrindingJob
 from cadplug.jobs.face_grinding.part import outline_of
-from cadplug.jobs.face_grinding.setups import heads_of
+from cadplug.jobs.face_grinding.setups import heads_of, idle_warnings
 from cadplug.jobs.face_grinding.study import Study
 from cadplug.jobs.outcome import Outcome
 from geometry.cycle_time import cycle_seconds
@@ -17,10 +17,11 @@ __all__ = ["FaceGrindingJob", "run"]
 
 def run(job: FaceGrindingJob) -> Outcome:
     outline, warnings = outline_of(job.part, job.units)
-    faces = [Face(job, outline, head) for head in heads_of(job, outline)]
+    heads = heads_of(job, outline)
+    faces = [Face(job, outline, head) for head in heads]
     study, grinding = Study(job, faces), Grinding(faces)
     figures = study.figures()
-    warnings += study.warnings()
+    warnings += idle_warnings(job, heads) + study.warnings()
     if job.fem:
         figures["mesh_deviation_um"] = mesh_deviation(study) * UM_PER_MM
     if job.gcode:

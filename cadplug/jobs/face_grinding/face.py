@@ -107,6 +107,11 @@ class Face:
         """Per turn of the wheel, for ridges of the wanted height: s² / (8 q)."""
         return math.sqrt(8 * self.head.keys.dresser_tip_radius * self.head.keys.ridge_height)
 
+    @property
+    def hit_by_rim(self) -> bool:
+        """Whether the stock is beyond the wedge."""
+        return self.job.part.stock > self.setup.wedge + 1e-9
+
     def form_figures(self) -> dict[str, Figure]:
         plane = least_squares_plane(self.surface)
         edge = np.column_stack([self.outline.edge, self.heights(self.outline.edge)])
@@ -141,7 +146,7 @@ class Face:
     def warnings(self) -> list[str]:
         setup, stock, table = self.setup, self.job.part.stock, self.head.table
         warnings = []
-        if stock > setup.wedge + 1e-9:
+        if self.hit_by_rim:
             warnings.append(
                 f"the stock of {stock:g} mm is beyond the wedge of {setup.wedge:z.4f} mm, so the "
                 f"wheel's rim hits the rest at entry; {_wedge_remedy(setup, stock, table)}"

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from cadplug.jobs.budget import LinkTolerance
 from cadplug.jobs.data_file import DataFile
@@ -16,10 +16,20 @@ from cadplug.jobs.face_grinding.process_model import (
     WheelWear,
 )
 from cadplug.jobs.fem import Fem
-from cadplug.jobs.model import InputFile, Job, Length, NonNegativeLength, PositiveLength, Section
+from cadplug.jobs.model import (
+    InputFile,
+    Job,
+    Length,
+    NonNegativeLength,
+    Output,
+    PositiveLength,
+    Section,
+)
 from geometry.errors import InputError, LimitError
 
 MAX_POINT_TURNS = 200_000_000
+PROFILE_DXF_TOLERANCE = 1e-5
+"""An error of the profile goes into the face whole, and the face's own is a fraction of a µm."""
 
 MachineSize = Annotated[PositiveLength, Field(ge=1, le=20_000)]
 PartSize = Annotated[PositiveLength, Field(ge=0.05)]
@@ -92,7 +102,8 @@ class GroundPart(DxfKeys):
     spin: float = Field(default=0.0, ge=-5000, le=5000)
     """The part's turns per turn of the drum, relative to the drum and positive in its sense."""
     spin_zone: Literal["all", "calibrating"] = "all"
-    """With "calibrating" the part is held until its centre reaches that section on the way out."""
+    """With "calibrating" the part is held until its centre reaches that section on the way out.
+    A flat or drum-dressed wheel has none, and the outer `calibrating_width` stands for it."""
 
     @model_validator(mode="after")
     def _has_one_shape(self) -> Self:
@@ -104,8 +115,6 @@ class GroundPart(DxfKeys):
             if getattr(self, key):
                 shape = "has an outline" if self.outline else "is round"
                 raise InputError(f"has no effect, as the part {shape}; leave it out", key=key)
-        if self.spin_zone == "calibrating" and not self.spin:
-            raise InputError("has no effect on a part that is held; give spin", key="spin_zone")
         return self
 
 
@@ -184,6 +193,16 @@ class FaceGrindingJob(Job):
     """About how many points the face's map has."""
     layers: int = Field(default=8, ge=1, le=200)
     """Into how many equal steps of the drum's angle the removed stock is split."""
+    output: Output = Field(default_factory=Output, validate_default=True)
+    """How the files are written. Here `dxf_tolerance` is 0.01 µm by default."""
+
+    @field_validator("output")
+    @classmethod
+    def _fine_enough_for_the_map(cls, output: Output) -> Output:
+        if "dxf_tolerance" in output.model_fields_set:
+            return output
+        values = dict(output) | {"dxf_tolerance": PROFILE_DXF_TOLERANCE}
+        return Output.model_construct(output.model_fields_set, **values)
 
     @model_validator(mode="after")
     def _map_is_within_reach(self) -> Self:

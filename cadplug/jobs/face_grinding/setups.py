@@ -12,7 +12,7 @@ from geometry.arrays import Floats
 from geometry.errors import GeometryError, InputError, LimitError
 from geometry.grinding import tuning
 from geometry.grinding.cut import deviation
-from geometry.grinding.setup import Setup
+from geometry.grinding.setup import Dressing, Setup
 
 PRESETS: dict[str, dict[str, Any]] = {
     "3342ADO": {
@@ -43,16 +43,42 @@ def heads_of(job: FaceGrindingJob, outline: Outline) -> list[Head]:
     if job.second_wheel is None:
         return [first]
     own = job.second_wheel.model_dump(exclude_unset=True)
-    dressing = own.get("dressing", job.wheel.dressing)
-    inherited = job.wheel.model_dump(exclude_unset=True, exclude=_idle_keys(dressing))
-    keys = job.second_wheel.model_copy(update=inherited | own)
+    keys = job.second_wheel.model_copy(update=job.wheel.model_dump(exclude_unset=True) | own)
     return [first, _head(job, "second_wheel", keys, outline, first.setup)]
 
 
-def _idle_keys(dressing: str) -> set[str]:
-    return {"flat": {"calibrating_width", "dresser_radius"}, "drum": {"calibrating_width"}}.get(
-        dressing, set()
-    )
+def idle_warnings(job: FaceGrindingJob, heads: list[Head]) -> list[str]:
+    """Keys that another dressing or a spin would use. They may stay, so that one changed key
+    compares the schemes."""
+    warnings = [
+        f"{head.table}.{name} has no effect with {head.keys.dressing} dressing"
+        for head in heads
+        for name in _idle_keys(job, head.table, head.keys.dressing, getattr(job, head.table))
+    ]
+    first = heads[0].setup
+    if job.part.spin_zone == "calibrating" and not job.part.spin:
+        warnings.append("part.spin_zone has no effect on a part that is held; give part.spin")
+    if _spins_in_a_zone(job) and first.dressing != "combined":
+        warnings.append(
+            f"{first.dressing} dressing leaves no calibrating section, so the part spins over the "
+            f"outer {first.calibrating_width:g} mm of the wheel"
+        )
+    return warnings
+
+
+def _spins_in_a_zone(job: FaceGrindingJob) -> bool:
+    return job.part.spin_zone == "calibrating" and bool(job.part.spin)
+
+
+def _idle_keys(job: FaceGrindingJob, table: str, dressing: Dressing, keys: FaceWheel) -> list[str]:
+    """Those of the `keys` that are given, and that this dressing does not use."""
+    starts_the_spin = table == "wheel" and _spins_in_a_zone(job)
+    width = keys.calibrating_width
+    idle = {
+        "calibrating_width": dressing != "combined" and (width == "best" or not starts_the_spin),
+        "dresser_radius": dressing == "flat",
+    }
+    return [name for name, unused in idle.items() if unused and getattr(keys, name) is not None]
 
 
 def _given(job: FaceGrindingJob, table: str, keys: object, name: str) -> float:
@@ -67,13 +93,9 @@ def _given(job: FaceGrindingJob, table: str, keys: object, name: str) -> float:
 def _head(
     job: FaceGrindingJob, table: str, keys: FaceWheel, outline: Outline, first: Setup | None = None
 ) -> Head:
-    for name in sorted(_idle_keys(keys.dressing)):
-        if getattr(keys, name) is not None:
-            reason = f"has no effect with {keys.dressing} dressing; remove it"
-            raise InputError(reason, key=f"{table}.{name}")
-    zoned = job.part.spin_zone == "calibrating"
-    if zoned and first is None and keys.dressing != "combined":
-        raise InputError("needs the calibrating section of combined dressing", key="part.spin_zone")
+    zoned = _spins_in_a_zone(job)
+    unused = _idle_keys(job, table, keys.dressing, keys)
+    keys = keys.model_copy(update=dict.fromkeys(unused))
     machine = job.machine
     outer = _given(job, table, keys, "outer_diameter") / 2
     inner = _given(job, table, keys, "inner_diameter") / 2

@@ -27,12 +27,16 @@ T = TypeVar("T")
 
 _POWER = ("specific_energy_j_mm3", "rubbing_pressure_mpa")
 _HEAT = (*_POWER, "heat_share", "conductivity_w_m_k", "density_kg_m3", "specific_heat_j_kg_k")
+_DEFLECTION = (*_POWER, "force_ratio", "head_stiffness_n_per_um")
+_WEAR = ("wear_coefficient", "wear_exponent", "ploughing_coefficient")
 _RESTS_ON = {
     "power": _POWER,
-    "deflection": (*_POWER, "force_ratio", "head_stiffness_n_per_um"),
-    "temperature": _HEAT,
-    "tempered depth": (*_HEAT, "tempering_temperature_c"),
-    "wear": ("wear_coefficient", "wear_exponent", "ploughing_coefficient"),
+    "normal force": (*_POWER, "force_ratio"),
+    "deflection": _DEFLECTION,
+    "temperature": (*_HEAT, "chamfer"),
+    "tempered depth": (*_HEAT, "chamfer", "tempering_temperature_c"),
+    "wear": _WEAR,
+    "error budget": (*_DEFLECTION, *_WEAR),
 }
 """Each result, and the empirical constants that decide it. The friction, the contact gap, the
 overlap and the ploughing exponent only scale one of these, and are settled with it."""
@@ -93,9 +97,13 @@ class Study:
         if job.process is None:
             return {}
         given = job.forces.model_fields_set | job.heat.model_fields_set
-        given |= job.wear.model_fields_set if job.wear else set(_RESTS_ON["wear"])
+        given |= job.wear.model_fields_set if job.wear else set(_WEAR)
         given |= {"head_stiffness_n_per_um"} if job.forces.spindle else set()
         given |= {"rubbing_pressure_mpa"} if job.forces.friction == 0 else set()
+        if not any(
+            f.hit_by_rim and "chamfer" not in f.head.keys.model_fields_set for f in self.faces
+        ):
+            given |= {"chamfer"}
         left = {result: [n for n in names if n not in given] for result, names in _RESTS_ON.items()}
         return {result: names for result, names in left.items() if names}
 
