@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from geometry.arrays import Floats
+from geometry.arrays import Bools, Floats
 from geometry.solve import find_root
-from geometry.trace.edges import Points
+from geometry.trace.edges import SLIVER, Points
 from geometry.trace.reach import GRAZE, Reach, Wall
 from geometry.trace.simulation import Passes
 
@@ -57,13 +57,17 @@ def _stopped(reach: Reach, wanted: Passes) -> Passes:
     """The passes, moved off the flanks where they must be: sideways as long as there is room at
     their depth, and then outward."""
     x, y = wanted.position.real.copy(), wanted.position.imag.copy()
-    # The scheme takes a sharp corner down to the root circle, however the tip then lies.
+    # The scheme takes a sharp corner down to the root circle, however the tip then lies, which is
+    # never below the floor's chord. A tip that reaches past the corner that touches must stop.
     sharp = reach.cutter.flat > 0 and not any(edge.radius for edge in reach.cutter.edges)
+    chord = next(curve for curve in reach.gear.curves if curve.name != "floor").points(np.zeros(1))
+    free = sharp & (x > chord[0, 0] - SLIVER)
 
-    def stop(y: Floats) -> Floats:
-        return (reach.flank_stop if sharp else reach.stop)(y, np.zeros(len(y)))
+    def stop(y: Floats, free: Bools) -> Floats:
+        floor = np.where(free, -np.inf, reach.floor_stop(y))
+        return np.maximum(reach.flank_stop(y, np.zeros(len(y))), floor)
 
-    stops = stop(y)
+    stops = stop(y, free)
     blocked = stops > x + GRAZE
     if blocked.any():
         deepest = reach.centre.position[0]
@@ -71,6 +75,6 @@ def _stopped(reach: Reach, wanted: Passes) -> Passes:
         aside = stops > x + GRAZE
         y[aside] = np.minimum(y[aside], reach.side_stop(x[aside]))
         # Moving aside can bring a tool that is wider than the space onto the other flank.
-        still = np.flatnonzero(aside)[stop(y[aside]) > x[aside] + 10 * GRAZE]
+        still = np.flatnonzero(aside)[stop(y[aside], free[aside]) > x[aside] + 10 * GRAZE]
         y[still] = deepest.imag
     return Passes(x + 1j * y, wanted.roll)

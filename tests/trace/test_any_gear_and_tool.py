@@ -9,7 +9,7 @@ from cadplug import GeometryError, run
 from tests.trace import brute_force
 from tests.trace.jobs import job, planned, result
 
-SEEDS = [*range(3, 9), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(9, 25))]
+SEEDS = [*range(3, 7), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(7, 25))]
 
 
 @pytest.mark.parametrize("seed", SEEDS)
@@ -55,6 +55,7 @@ def test_a_side_that_is_flatter_than_the_flank_stops_short_and_says_where():
     assert not cut.figures["tolerance_met"]
 
 
+@pytest.mark.slow
 def test_the_floor_has_its_own_tolerance():
     fine, coarse = (result("radius", passes__floor_tolerance=t).figures for t in (0.002, 0.1))
     assert 1.5 < fine["root_leftover_um"] <= 2

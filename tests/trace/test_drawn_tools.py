@@ -8,6 +8,7 @@ from ezdxf.addons import r12writer
 from pytest import approx
 
 from cadplug import GeometryError, run
+from cadplug.jobs.gear_trace import TracePasses
 from tests.trace import brute_force
 from tests.trace.jobs import planned, result
 
@@ -29,6 +30,7 @@ def test_the_example_is_the_trapezoid_that_it_draws():
         assert from_file[key] == approx(from_keys[key], rel=1e-3)
 
 
+@pytest.mark.slow
 def test_a_round_insert_goes_on_as_a_parallel_shank(tmp_path):
     cut = run(drawn(tmp_path, [(1, 1, 1), (1, -1, 1)]))
     nose = run(planned(0.03, tool__shape="radius", tool__radius=1))
@@ -46,6 +48,18 @@ def test_a_lopsided_tool_is_planned_for_each_flank(tmp_path, strategy):
     assert strategy == "roll" or abs(cut.table("passes.csv")["y_mm"].sum()) > 1
 
 
+@pytest.mark.parametrize("root", ["radial", "generated"])
+def test_steps_do_not_drive_a_chamfered_tip_through_the_floor(tmp_path, root):
+    """Its outer corner touches the flank, and its tip is a millimetre further on."""
+    corners = [(0, 0.5), (1, 1.5), (60, 1.5), (60, -1.5), (1, -1.5), (0, -0.5)]
+    given = drawn(tmp_path, [(x, y, 0) for x, y in corners], gear__root=root)
+    given = given.model_copy(update={"passes": TracePasses(steps=10)})
+    cut = run(given)
+    brute_force.check(given, cut, np.array([complex(*corner) for corner in corners]))
+    assert cut.figures["root_overcut_um"] < 1000 * (43.75 - math.sqrt(43.75**2 - 0.5**2)) + 0.01
+
+
+@pytest.mark.slow
 def test_a_nose_in_rounded_short_lines_is_taken_as_convex(tmp_path):
     angles = np.linspace(math.pi / 2, 3 * math.pi / 2, 120)
     nose = [(round(1 + math.cos(a), 4), round(math.sin(a), 4), 0) for a in angles]

@@ -37,6 +37,7 @@ def test_the_drawing_the_table_and_the_meshes(tmp_path):
         assert mesh.volume == approx(volume, rel=1e-3)
 
 
+@pytest.mark.slow
 def test_drawings_tables_and_meshes_need_neither_the_kernel_nor_scipy(tmp_path):
     script = (
         "import sys, cadplug; cut = cadplug.run(sys.argv[1]); cut.write(sys.argv[2], 'dxf,csv');"

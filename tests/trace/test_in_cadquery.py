@@ -39,7 +39,7 @@ def test_the_part_as_made_and_as_drawn():
         assert part.Volume() == approx(20 * (DISC - 12 * CUT.figures[key]), rel=1e-4)
 
 
-@pytest.mark.parametrize("passes", [0, 3, None])
+@pytest.mark.parametrize("passes", [0, 3, pytest.param(None, marks=pytest.mark.slow)])
 def test_teeth_are_cut_into_a_blank_with_hub_bore_and_keyway(passes):
     blank = cq.Workplane(PLANE).circle(35).extrude(20)
     blank = blank.union(cq.Workplane(PLANE).circle(18).extrude(-15))

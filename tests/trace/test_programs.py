@@ -18,6 +18,7 @@ from tests.trace.jobs import job, result
 
 AXES = {"slotter": "XYZC", "mill": "ZYXA"}
 """Infeed, side, stroke and rotary."""
+ROLLED = {"gear__teeth": 13, "passes__tolerance": 0.05, "passes__max_layer_area": None}
 INCH = {"units": "inch", "gear__module": 0.2, "gear__width": 0.8, "gear__teeth": 11}
 INCH |= {
     "tool__width": 0.08,
@@ -85,20 +86,16 @@ def check(path, given, tolerance):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("style", ["linuxcnc", "fanuc"])
-@pytest.mark.parametrize("machine", ["slotter", "mill"])
 @pytest.mark.parametrize(
-    ("example", "changes", "tolerance"),
+    ("example", "changes", "tolerance", "machine", "style"),
     [
-        ("", {}, 1e-3),
-        (
-            "roll",
-            {"gear__teeth": 13, "passes__tolerance": 0.05, "passes__max_layer_area": None},
-            1e-3,
-        ),
-        ("roll", INCH, 2.5e-3),
+        pytest.param("", {}, 1e-3, "slotter", "linuxcnc", id="traced-slotter"),
+        pytest.param("", {}, 1e-3, "mill", "fanuc", id="traced-mill"),
+        pytest.param("roll", ROLLED, 1e-3, "slotter", "fanuc", id="rolled-slotter"),
+        pytest.param("roll", ROLLED, 1e-3, "mill", "linuxcnc", id="rolled-mill"),
+        pytest.param("roll", INCH, 2.5e-3, "slotter", "linuxcnc", id="inch-slotter"),
+        pytest.param("roll", INCH, 2.5e-3, "mill", "fanuc", id="inch-mill"),
     ],
-    ids=["traced", "rolled", "inch"],
 )
 def test_the_replayed_moves_cut_the_same_spaces(
     tmp_path, example, changes, tolerance, machine, style

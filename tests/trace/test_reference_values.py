@@ -58,7 +58,10 @@ def test_the_cusp_is_right_to_a_hundredth_of_a_micron():
     assert cut.figures["max_cusp_um"] == approx(1000 * highest, abs=0.001)
 
 
-@pytest.mark.parametrize("name", ["", "-radius", "-roll", "-trapezoidal"])
+@pytest.mark.parametrize(
+    "name",
+    ["", "-trapezoidal", *(pytest.param(n, marks=pytest.mark.slow) for n in ("-radius", "-roll"))],
+)
 def test_the_shared_jobs(name):
     given = load_job(shared(f"jobs/gear-trace{name}.toml"))
     cut = run(given)
@@ -85,9 +88,9 @@ def _flank_passes(given):
 @pytest.mark.parametrize(
     ("changes", "count"),
     [
-        ({}, 675),
+        pytest.param({}, 675, marks=pytest.mark.slow),
         ({"tool__shape": "radius", "tool__radius": 1}, 45),
-        ({"tool__width": 2, "passes__strategy": "roll"}, 11),
+        pytest.param({"tool__width": 2, "passes__strategy": "roll"}, 11, marks=pytest.mark.slow),
     ],
     ids=["corner", "nose", "rolled"],
 )
@@ -109,3 +112,4 @@ def test_planned_cusps_are_equal():
 def test_an_inch_job_gives_the_same_cut():
     inch = result(units="inch", gear__module=5 / 25.4, gear__width=20 / 25.4)
     assert inch.figures["removed_area_mm2"] == approx(88.07024, abs=1e-5)
+    assert "module is in inches" in inch.warnings[0]

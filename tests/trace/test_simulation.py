@@ -79,7 +79,9 @@ def test_crossing_passes_cut_a_piece_loose_and_a_later_one_takes_it():
     assert not taken.loose
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize(
+    "seed", [pytest.param(s, marks=() if s % 12 < 4 else pytest.mark.slow) for s in range(24)]
+)
 def test_passes_on_a_coarse_grid_agree_with_polygons(seed):
     """Round numbers make edges coincide, touch and meet at corners as often as can be."""
     random = np.random.default_rng(seed)
@@ -108,7 +110,13 @@ def test_a_gouge_is_measured(depth):
     assert not reach.clear(passes)
 
 
-@pytest.mark.parametrize(("corner", "rolling"), [(0, False), (1, False), (0, True)])
+@pytest.mark.parametrize(
+    ("corner", "rolling"),
+    [
+        (0, False),
+        *(pytest.param(*case, marks=pytest.mark.slow) for case in [(1, False), (0, True)]),
+    ],
+)
 def test_the_work_for_a_pass_does_not_grow_with_their_number(monkeypatch, corner, rolling):
     cutter, plain, handed = straight_sided(2, 0, corner, 110), clipping.Clipper.cut, []
 

@@ -34,7 +34,8 @@ class TraceTool(DxfKeys):
     shape: Literal["rectangular", "trapezoidal", "radius", "dxf"] = "rectangular"
     """A parallel tool, a tapered one, a full round nose, or any convex outline."""
     width: PositiveLength | None = None
-    """Of a rectangular tool. With a radial root it defaults to the space's width at the root."""
+    """Of a rectangular tool. With a radial root it defaults to the space's width at the root, less
+    the allowance on each side."""
     corner_radius: NonNegativeLength = 0.0
     """Of a rectangular or trapezoidal tool's two corners."""
     tip_width: NonNegativeLength | None = None

@@ -36,7 +36,7 @@ def set_up(job: GearTraceJob) -> Setup:
                 'kind = "gear" draws it, and kind = "form-wheel" gives the wheel that grinds it',
                 key=f"gear.{key}",
             )
-    gear, warnings = gear_geometry(job.gear)
+    gear, warnings = gear_geometry(job.gear, job.units)
     allowance = job.passes.allowance
     room = _room(gear, allowance)
     if job.tool.shape == "dxf":
