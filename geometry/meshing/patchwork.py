@@ -13,6 +13,9 @@ from geometry.shapes.segments import MAX_CHORD_TURN
 
 _SQUASH = 1e-3
 """Squashed along its straight lines, a face is triangulated in strips that follow them."""
+_FEW_POINTS = 200
+"""An outline with more is squashed further, to stay thin beside its shorter chords, and is filled
+in pieces: the library stops improving a long outline's triangles before they are strips."""
 
 
 def mesh(body: Patchwork, tolerance: float) -> Mesh:
@@ -59,15 +62,30 @@ def _filled(face: Face, counts: dict[Edge, int], tolerance: float) -> Ints | Non
     ]
     if min(map(len, rings)) < 3:
         return None
-    scale = (1, 1 if isinstance(face.surface, Level) else _SQUASH)
+    squash = _SQUASH * min(1, _FEW_POINTS / sum(map(len, rings)))
+    scale = (1, 1 if isinstance(face.surface, Level) else squash)
     flat = [(ring - rings[0][0]) * scale for ring in rings]
     polygon = shapely.Polygon(flat[0], flat[1:])
     if not polygon.is_valid or polygon.exterior.is_ccw == face.flipped:
         return None
-    triangles = cap(flat)
+    triangles = cap(flat) if flat[1:] else _in_pieces(flat[0])
     if isinstance(face.surface, Ruled) and _sag(face.surface, rings, triangles) > tolerance:
         return None
     return triangles[:, ::-1] if face.flipped else triangles
+
+
+def _in_pieces(ring: Floats) -> Ints:
+    """As `cap`, halving a long outline wherever a cut along its second axis stays inside it."""
+    beyond = ring[:, 0] > np.median(ring[:, 0])
+    (starts,) = np.nonzero(beyond & ~np.roll(beyond, 1))
+    if len(ring) <= _FEW_POINTS or len(starts) != 1 or beyond.sum() < 3:
+        return cap([ring])
+    order, count = np.roll(np.arange(len(ring)), -starts[0]), int(beyond.sum())
+    halves = order[:count], np.append(order[count - 1 :], order[0])
+    first, second = (shapely.Polygon(ring[half]) for half in halves)
+    if not (first.is_valid and second.is_valid) or first.exterior.is_ccw != second.exterior.is_ccw:
+        return cap([ring])
+    return np.concatenate([half[_in_pieces(ring[half])] for half in halves])
 
 
 def _sag(surface: Ruled, rings: list[Floats], triangles: Ints) -> float:

@@ -97,6 +97,7 @@ def test_tilting_costs_least_about_the_centre_of_curvature():
         assert found["unaligned_peak_to_valley_um"] == whole
 
 
+@pytest.mark.slow
 def test_a_far_segment_is_astigmatic():
     """A parabola's curvatures are cos θ / R round the axis and cos³ θ / R along the radius."""
     tables = {

@@ -52,7 +52,7 @@ def read_back(path):
         ({"radius": 800, "conic": -1}, {"inner_radius": 40, "outer_radius": 100}),
         ({"radius": 10, "conic": 0.002}, {"outer_radius": 9.989}),
         ({"radius": -10}, {"outer_radius": 9.999}),
-        (HYPERBOLA, SEGMENT),
+        pytest.param(HYPERBOLA, SEGMENT, marks=pytest.mark.slow),
         pytest.param(WAVY, {"off_axis": 4, "diameter": 16}, marks=pytest.mark.slow),
     ],
 )
@@ -145,6 +145,7 @@ def left_by_spiral(angle, x, z, nose=5.0):
     return (height - sag(r, **HYPERBOLA)).min(axis=0)
 
 
+@pytest.mark.slow
 def test_cutting_with_the_spiral_gives_the_surface_back():
     result = cadplug.run(AsphereJob(**SERVO, method={"name": "servo", "points_per_turn": 90}))
     angle, x, z, servo = result.table("servo-path.csv").values()

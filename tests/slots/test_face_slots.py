@@ -78,7 +78,9 @@ def random_design(seed, slots, radii):
         pytest.param((20, 36), (40, 90), 0.25, id="small-head", marks=SLOW),
     ],
 )
-@pytest.mark.parametrize("seed", [*range(5), *(pytest.param(s, marks=SLOW) for s in range(5, 20))])
+@pytest.mark.parametrize(
+    "seed", [0, 5, *(pytest.param(s, marks=SLOW) for s in range(20) if s not in (0, 5))]
+)
 def test_the_copy_condition_agrees_with_a_stepped_cut(seed, slots, radii, margin, side):
     # Not `copies`, which looks at the gouge itself. The walls stand right at the band's edge.
     design = random_design(seed, slots, radii)

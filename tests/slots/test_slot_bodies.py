@@ -67,6 +67,19 @@ def test_the_best_tilt_keeps_the_cutters_from_grazing_the_bore():
 
 
 @SLOW
+def test_a_deep_twisted_wall_is_meshed(tmp_path):
+    job = cadplug.FaceSlotsJob(
+        part={"outer_diameter": 325, "inner_diameter": 277, "slots": 2, "thickness": 90},
+        slot={"depth": 31, "left_angle": 60, "right_angle": 1},
+        tool={"radius": 155, "cutters": 1},
+    )
+    result = cadplug.run(job)
+    result.write(tmp_path, "layers.stl")
+    mesh, (layer,) = trimesh.load(tmp_path / "layers.stl"), workplane().removedLayers(result).vals()
+    assert mesh.is_watertight and mesh.volume == pytest.approx(layer.Volume(), rel=1e-3)
+
+
+@SLOW
 def test_stock_and_nominal_part():
     result = cadplug.run(cadplug.load_job(EXAMPLES / "face-slots.toml", FEW))
     blank = blank_volume(result.job)
