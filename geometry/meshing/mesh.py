@@ -13,6 +13,8 @@ from geometry.errors import BuildError, LimitError
 from geometry.shapes.contour import Region
 
 MAX_FACETS = 10_000_000
+_POINTS_AT_ONCE = 10_000
+_LOBES = 16
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,7 +77,7 @@ def cap(rings: Sequence[Floats]) -> Ints:
     """Counter-clockwise triangles that fill an outer ring less its holes, as indices into the
     rings laid end to end."""
     points = np.concatenate(rings)
-    filled = shapely.constrained_delaunay_triangles(shapely.Polygon(rings[0], rings[1:]))
+    filled = shapely.constrained_delaunay_triangles(_lobes(rings))
     corners = shapely.get_coordinates(filled).reshape(-1, 4, 2)[:, :3]
     keys = points[:, 0] + 1j * points[:, 1]
     order = np.argsort(keys)
@@ -85,6 +87,31 @@ def cap(rings: Sequence[Floats]) -> Ints:
     return np.asarray(
         triangles if (u[:, 0] * v[:, 1] - u[:, 1] * v[:, 0]).sum() > 0 else triangles[:, ::-1]
     )
+
+
+def _lobes(rings: Sequence[Floats]) -> list[shapely.Polygon]:
+    """The polygon in pieces, as the time to fill one grows with the square of its points. Lobes,
+    such as a gear's teeth, come off along chords between the points nearest the middle."""
+    outer, holes = rings[0], rings[1:]
+    whole = shapely.Polygon(outer, holes)
+    if len(outer) <= _POINTS_AT_ONCE:
+        return [whole]
+    away = np.hypot(*(outer - outer.mean(axis=0)).T)
+    runs = np.array_split(np.arange(len(outer)), 2 * _LOBES)[::2]
+    ends = np.array([run[away[run].argmin()] for run in runs])
+    kept, lobes = np.ones(len(outer), dtype=bool), []
+    boundary = whole.boundary
+    shapely.prepare([whole, boundary])
+    for first, last in zip(ends, [*ends[1:], ends[0] + len(outer)], strict=True):
+        around = np.arange(first, last + 1) % len(outer)
+        a, b = outer[around[[0, -1]]]
+        chord = shapely.LineString([a + 1e-9 * (b - a), b - 1e-9 * (b - a)])
+        if whole.contains_properly(chord):
+            lobe = shapely.Polygon(outer[around])
+            if not any(shapely.contains_xy(lobe, *hole[0]) for hole in holes):
+                lobes.append(lobe)
+                kept[around[1:-1]] = False
+    return [shapely.Polygon(outer[kept], holes), *lobes]
 
 
 def tube(loops: Ints) -> Ints:

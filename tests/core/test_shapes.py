@@ -77,6 +77,14 @@ def test_bodies_have_their_closed_form_volume(body, volume):
     assert solids_of(body)[0].Volume() == pytest.approx(volume, rel=1e-9)
 
 
+def test_an_outline_of_many_points_is_capped_whole():
+    angle = np.linspace(0, math.tau, 12_000, endpoint=False)
+    radius = 50 + 3 * np.cos(40 * angle)
+    corners = np.column_stack([radius * np.cos(angle), radius * np.sin(angle)])
+    body = Prism((Region(Contour.polyline(corners, closed=True), (Contour.circle(9),)),), 0, 1)
+    assert mesh_of(body, 1e-4).volume == pytest.approx(math.pi * (2500 + 4.5 - 81), rel=1e-5)
+
+
 def test_a_bow_tie_is_never_a_solid():
     from cadplug.solids import solids_of
 
