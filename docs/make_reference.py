@@ -60,7 +60,8 @@ def section(model: type[BaseModel], schema: dict[str, Any], names: list[str]) ->
         takes = values(described, dimension.label.format("length") if dimension else "number")
         default = f"`{json.dumps(described['default'])}`" if "default" in described else ""
         meaning = " ".join((field.description or "").split()).replace("|", "\\|")
-        yield f"| `{name}` | {takes} | {'required' if field.is_required() else default} | {meaning} |"
+        default = "required" if field.is_required() else default
+        yield f"| `{name}` | {takes} | {default} | {meaning} |"
 
 
 def lines() -> Iterator[str]:

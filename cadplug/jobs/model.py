@@ -118,6 +118,13 @@ class Output(Section):
             raise InputError('R12 holds no splines; use "arcs" or R2010', key="dxf_curves")
         return self
 
+    def with_default_dxf_tolerance(self, tolerance: float) -> Self:
+        """For a job that needs finer arcs. The key stays unset, so inches do not scale it."""
+        if "dxf_tolerance" in self.model_fields_set:
+            return self
+        values = dict(self) | {"dxf_tolerance": tolerance}
+        return self.model_construct(self.model_fields_set, **values)
+
     def named(self, name: str) -> str:
         """The name for a body whose form error is multiplied by `magnify`."""
         return name if self.magnify == 1 else f"{name} (error x{self.magnify:g})"

@@ -59,7 +59,7 @@ def scene(content: Assembly, tolerance: float) -> dict[str, Any]:
         | {
             "aspectmode": "manual",
             "aspectratio": dict(zip("xyz", aspect.tolist(), strict=True)),
-            "camera": {"eye": {"x": 1.55, "y": -0.9, "z": 1.3}, "center": {"z": -0.15}},
+            "camera": {"eye": {"x": 1.7, "y": -1.0, "z": 1.45}, "center": {"z": -0.15}},
         },
         "uirevision": "kept",
         "margin": {"l": 0, "r": 0, "t": 0, "b": 0},
@@ -85,5 +85,6 @@ def _trace(mesh: Mesh, name: str) -> dict[str, Any]:
         **dict(zip("ijk", mesh.triangles.T, strict=True)),
         "flatshading": True,
         "lighting": _LIGHTING,
+        "lightposition": {"x": 2e3, "y": 1e3, "z": 1.5e3},
         "hoverinfo": "skip",
     }

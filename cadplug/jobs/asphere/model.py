@@ -178,7 +178,4 @@ class AsphereJob(Job):
     @field_validator("output")
     @classmethod
     def _fine_enough_for_optics(cls, output: Output) -> Output:
-        if "dxf_tolerance" in output.model_fields_set:
-            return output
-        values = dict(output) | {"dxf_tolerance": OPTICAL_DXF_TOLERANCE}
-        return Output.model_construct(output.model_fields_set, **values)
+        return output.with_default_dxf_tolerance(OPTICAL_DXF_TOLERANCE)

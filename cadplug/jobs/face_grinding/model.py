@@ -199,10 +199,7 @@ class FaceGrindingJob(Job):
     @field_validator("output")
     @classmethod
     def _fine_enough_for_the_map(cls, output: Output) -> Output:
-        if "dxf_tolerance" in output.model_fields_set:
-            return output
-        values = dict(output) | {"dxf_tolerance": PROFILE_DXF_TOLERANCE}
-        return Output.model_construct(output.model_fields_set, **values)
+        return output.with_default_dxf_tolerance(PROFILE_DXF_TOLERANCE)
 
     @model_validator(mode="after")
     def _map_is_within_reach(self) -> Self:
