@@ -13,8 +13,8 @@ MAX_PART_FACETS = 60_000
 """A heavier part is meshed more coarsely, so that the page stays quick to open."""
 
 _LIGHTING = {
-    "ambient": 0.55,
-    "diffuse": 0.7,
+    "ambient": 0.5,
+    "diffuse": 0.6,
     "specular": 0.1,
     # With Plotly's own thresholds, small facets come out black.
     "facenormalsepsilon": 0,
@@ -85,6 +85,6 @@ def _trace(mesh: Mesh, name: str) -> dict[str, Any]:
         **dict(zip("ijk", mesh.triangles.T, strict=True)),
         "flatshading": True,
         "lighting": _LIGHTING,
-        "lightposition": {"x": 2e3, "y": 1e3, "z": 1.5e3},
+        "lightposition": {"x": 3e3, "y": 1e4, "z": 500},
         "hoverinfo": "skip",
     }

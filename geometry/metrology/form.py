@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from geometry.arrays import Floats
 from geometry.errors import GeometryError
-from geometry.metrology.planes import Plane, least_squares_plane, minimum_zone
+from geometry.metrology.planes import Plane, minimum_zone
 
 Z_AXIS = (0.0, 0.0, 1.0)
 
@@ -15,11 +15,6 @@ Z_AXIS = (0.0, 0.0, 1.0)
 def flatness(points: Floats) -> float:
     """By minimum zone."""
     return minimum_zone(points).width
-
-
-def least_squares_flatness(points: Floats) -> float:
-    """The spread about the least-squares plane: never less than `flatness`."""
-    return least_squares_plane(points).spread(points)
 
 
 def tilt(plane: Plane, axis: ArrayLike = Z_AXIS) -> float:

@@ -95,7 +95,8 @@ def test_a_true_plane_has_no_width():
 
 def test_least_squares_distances_are_orthogonal():
     saddle = np.array([(1, 1, 0.1), (-1, -1, 0.1), (1, -1, -0.1), (-1, 1, -0.1)])
-    assert form.least_squares_flatness(posed(saddle, 6)) == pytest.approx(0.2)
+    points = posed(saddle, 6)
+    assert least_squares_plane(points).spread(points) == pytest.approx(0.2)
 
 
 def test_a_tilted_face_against_its_datums():
