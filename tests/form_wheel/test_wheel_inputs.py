@@ -87,7 +87,8 @@ def test_any_one_size_follows_from_the_others(shape, left_out):
     assert np.interp(width / 2 - 1, axial, radius) == pytest.approx(181, abs=1e-4)
 
 
-@pytest.mark.parametrize("lead", [0, pytest.param(-80, marks=pytest.mark.slow)])
+@pytest.mark.slow
+@pytest.mark.parametrize("lead", [0, -80])
 def test_a_wheel_spares_lips_that_run_out_to_knife_edges(lead, tmp_path):
     quarter = np.tan(np.pi / 8)
     slot = [(-2, 20, quarter), (-3, 19, 1), (3, 19, quarter), (2, 20, 0)]
@@ -150,6 +151,7 @@ def test_a_wheel_dressed_to_the_plane_section_gouges(tmp_path):
     assert "gouges" in result.warnings[0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "check", [{"dressed_down": 60}, {"setting_angle_error": 0.5}, {"centre_distance_error": -0.02}]
 )
@@ -185,6 +187,7 @@ def test_a_wheel_that_cuts_the_next_turn_is_caught(tmp_path):
     assert "land" in result.warnings[0]
 
 
+@pytest.mark.slow
 def test_too_large_a_dresser_is_reported_with_the_gouge_that_follows(tmp_path):
     rib = [(-4, 20, 0), (-3, 18, 0), (-1, 18, 0), (0, 19, 0), (1, 18, 0), (3, 18, 0), (4, 20, 0)]
     groove = {"shape": "dxf", "file": drawing(tmp_path / "rib.dxf", rib), "diameter": 40, "lead": 0}
@@ -194,6 +197,7 @@ def test_too_large_a_dresser_is_reported_with_the_gouge_that_follows(tmp_path):
     assert any("dresser" in warning for warning in result.warnings)
 
 
+@pytest.mark.slow
 def test_an_inch_job_gives_the_same_wheel():
     inches = {key: ARC[key] / 25.4 for key in ("diameter", "radius", "depth")} | {"lead": 0.5}
     job = FormWheelJob(units="inch", groove=ARC | inches, wheel={"outer_diameter": 4})

@@ -30,6 +30,7 @@ def reference():
     return run(FormWheelJob(gear=GEAR, wheel={"centre_distance": 200}))
 
 
+@pytest.mark.slow
 def test_the_shared_job_runs_as_it_is(reference):
     assert run(shared("jobs/form-wheel.toml")).figures == reference.figures
 

@@ -50,6 +50,7 @@ def test_a_crossed_plain_wheel_leaves_the_offset_of_a_hyperboloid():
     assert table["deviation_um"].max() > 25
 
 
+@pytest.mark.slow
 def test_a_traversing_round_wheel_leaves_feed_marks():
     links = [
         SPIN | {"value": "3600 * t"},
