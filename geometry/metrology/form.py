@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from geometry.arrays import Floats
 from geometry.errors import GeometryError
-from geometry.metrology.planes import Plane, minimum_zone
+from geometry.metrology.planes import Plane, least_squares_plane, minimum_zone
 
 Z_AXIS = (0.0, 0.0, 1.0)
 
