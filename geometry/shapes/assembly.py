@@ -45,7 +45,15 @@ class CutSequence(Assembly):
         """Name and colour (number, body) pairs: `pass-001` and on, padded so that names sort."""
         digits = max(3, len(str(max((number for number, _ in layers), default=0))))
         parts = tuple(
-            Part(f"{noun}-{number:0{digits}d}", body, layer_colour(index, len(layers)))
+            Part(
+                f"{noun}-{number:0{digits}d}{_pieces(body)}", body, layer_colour(index, len(layers))
+            )
             for index, (number, body) in enumerate(layers)
         )
         return cls("layers", parts, remainder)
+
+
+def _pieces(body: Body) -> str:
+    """FreeCAD names further pieces by counting up a final number, which would rename the layers
+    that follow. So the name of a layer in several pieces ends in no number."""
+    return f" ({body.pieces} pieces)" if body.pieces > 1 else ""

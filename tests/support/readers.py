@@ -6,12 +6,13 @@ Several of these exit 0 on a broken file, so each check asserts on the figures t
 import csv
 import io
 import json
+import multiprocessing
 import os
 import re
 import subprocess
-import threading
 import time
 from contextlib import contextmanager
+from string import digits
 
 import numpy as np
 import pytest
@@ -27,8 +28,7 @@ import json, os, FreeCAD, Import
 document = FreeCAD.newDocument()
 Import.insert(os.environ["STEP_FILE"], document.Name, merge=False, useLinkGroup=False)
 found = [
-    (o.Label, [p.Label for p in o.InListRecursive],
-     len(o.Shape.Solids), o.Shape.isValid(), o.Shape.Volume)
+    (o.Label, len(o.Shape.Solids), o.Shape.isValid(), o.Shape.Volume)
     for o in document.Objects if o.TypeId == "Part::Feature"
 ]
 with open(os.environ["FOUND_FILE"], "w") as file:
@@ -51,12 +51,12 @@ def check_in_freecad(path, assembly, scratch):
     output_of(program("freecadcmd"), script, env=os.environ | names)
     assert result.exists(), "FreeCAD cannot read the file"
     found = json.loads(result.read_text())
-    assert sum(row[2] for row in found) == sum(part.body.pieces for part in assembly.parts), "count"
-    assert all(row[3] for row in found), "FreeCAD finds an invalid solid"
+    assert sum(row[1] for row in found) == sum(part.body.pieces for part in assembly.parts), "count"
+    assert all(row[2] for row in found), "FreeCAD finds an invalid solid"
     total = sum(part.body.volume for part in assembly.parts)
     for part in assembly.parts:
-        # A part in several pieces arrives as a group of that name.
-        volumes = [row[4] for row in found if part.name in (row[0], *row[1])]
+        # The further pieces of a part get a number after its name.
+        volumes = [row[3] for row in found if part.name in (row[0], row[0].rstrip(digits))]
         assert volumes, f"no part has the name {part.name}"
         # FreeCAD integrates a spline face with one fixed rule, blind to its knots. That misreads
         # a stepped film by a tenth of itself, so those are judged against the file's total.
@@ -81,19 +81,34 @@ def check_in_arris(path, assembly):
     products = root.children or [root]
     assert [p.name for p in products] == [part.name for part in assembly.parts], "names"
     assert all(product.colour for product in products), "colours"
-    cancel, end = arris.Cancel(), time.monotonic() + ARRIS_VOLUME_SECONDS
-    timer = threading.Timer(ARRIS_VOLUME_SECONDS, cancel.set)
-    timer.start()
-    try:
-        for product, part in zip(products, assembly.parts, strict=True):
-            bodies = [solids[index].body for index in product.solids]
-            volume = sum(model.mass_properties(body, cancel=cancel).volume for body in bodies)
-            tolerance = part.body.volume_tolerance
-            assert volume == pytest.approx(part.body.volume, rel=tolerance, abs=1e-8), "volume"
-    except arris.Interrupted:
-        assert time.monotonic() >= end
-    finally:
-        timer.cancel()
+    groups = [[solids[index].body for index in product.solids] for product in products]
+    for volume, part in zip(volumes_in_time(model, groups), assembly.parts, strict=False):
+        tolerance = part.body.volume_tolerance
+        assert volume == pytest.approx(part.body.volume, rel=tolerance, abs=1e-8), "volume"
+
+
+def volumes_in_time(model, groups):
+    """The volumes that arris finds in time. It heeds no cancelling within a face, hence a child."""
+    context = multiprocessing.get_context("fork")
+    ours, theirs = context.Pipe(duplex=False)
+
+    def measure():
+        for bodies in groups:
+            theirs.send(sum(model.mass_properties(body).volume for body in bodies))
+
+    child, end, volumes = (
+        context.Process(target=measure),
+        time.monotonic() + ARRIS_VOLUME_SECONDS,
+        [],
+    )
+    child.start()
+    while len(volumes) < len(groups) and ours.poll(max(end - time.monotonic(), 0)):
+        volumes.append(ours.recv())
+    crashed = bool(child.exitcode)
+    child.kill()
+    child.join()
+    assert not crashed, "arris cannot measure a solid"
+    return volumes
 
 
 def check_in_gdal(path, drawing):
