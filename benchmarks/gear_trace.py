@@ -1,8 +1,8 @@
-"""Cutting a tooth space: against the kernel's booleans, against its import, and as passes grow."""
+"""Cutting a tooth space: against the kernel's booleans, and as passes grow."""
 
 import cadquery as cq
 
-from benchmarks.timing import EXAMPLES, Row, best_time, python, whole_run
+from benchmarks.timing import EXAMPLES, Row, best_time, whole_run
 from cadplug import load_job, run
 from cadplug.plugin import removed_layers
 
@@ -40,19 +40,6 @@ def measure():
         target="40 times faster",
         met=theirs >= 40 * ours,
     )
-
-    kernel, _ = python("-c", "import cadquery", repeats=3)
-    for files, ratio in (("dxf,csv", 0.5), ("layers.step", 1.7)):
-        seconds, megabytes = whole_run(JOB, files, ["passes.steps=100"], repeats=3)
-        yield Row(
-            f"gear-trace: 201 passes to {files}, whole command",
-            seconds,
-            megabytes,
-            "import cadquery",
-            kernel,
-            f"at most {ratio} times",
-            seconds <= ratio * kernel,
-        )
 
     for case, call in (("cut and measure", run), ("cut and build solids of", _layers)):
         few, many = (

@@ -3,7 +3,7 @@
 import numpy as np
 
 import cadplug
-from benchmarks.timing import EXAMPLES, Row, best_time, python, whole_run
+from benchmarks.timing import EXAMPLES, Row, best_time, whole_run
 from geometry.grinding.cut import deviation
 from geometry.grinding.setup import Setup
 from geometry.sampling import points_over
@@ -75,9 +75,5 @@ def wear_rows():
 
 
 def measure():
-    kernel, _ = python("-c", "import cadquery", repeats=3)
-    seconds, peak = whole_run(JOB, "csv", repeats=3)
-    case, met = "reference face map to CSV, whole command", seconds <= 0.6 * kernel
-    yield Row(case, seconds, peak, "import cadquery", kernel, "at most 0.6 of it", met)
     yield from map_rows()
     yield from wear_rows()

@@ -1,23 +1,23 @@
 """Face slots: the figures, the layers and the ring."""
 
+import cadquery as cq
+
 from benchmarks.timing import EXAMPLES, Row, best_time, whole_run
+from cadplug.plugin import cut_teeth, machined_part
 
 JOB = EXAMPLES / "face-slots.toml"
 LARGE = ["part.slots=480", "part.outer_diameter=906", "part.inner_diameter=894"]
 
 
 def measure():
-    import cadquery as cq
-
-
     seconds, megabytes = whole_run(JOB, "json", repeats=3)
     yield Row("Face slots: figures", seconds, megabytes, target="under 1 s", met=seconds < 1)
 
     def ring():
-        return cq.Workplane().machinedPart(JOB)
+        return machined_part(cq.Workplane(), JOB)
 
     def booleans():
-        return cq.Workplane().circle(48).circle(42).extrude(6).cutTeeth(JOB)
+        return cut_teeth(cq.Workplane().circle(48).circle(42).extrude(6), JOB)
 
     seconds = best_time(ring)
     yield Row(
