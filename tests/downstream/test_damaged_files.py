@@ -61,12 +61,6 @@ def test_dxf(tmp_path, old, new):
     assert_caught(tmp_path / "a.dxf", DRAWING, check, lambda d: d.replace(old, new), "length|gap")
 
 
-def test_needles_keep_their_normals(tmp_path):
-    film = CutSequence.of([(1, Prism((Region(OUTLINE),), 30, 30.00002))])
-    export(tmp_path / "a.stl", film, Options(mesh_tolerance=0.1))
-    readers.check_in_admesh(tmp_path / "a.stl", film)
-
-
 def test_stl(tmp_path):
     def lose_a_facet(data):
         return data[:80] + struct.pack("<I", (len(data) - 84) // 50 - 1) + data[84:-50]

@@ -1,0 +1,36 @@
+"""Shapes that are sound, but that other programs misread unless they are written with care."""
+
+import pytest
+
+from cadplug.writing import export
+from exporters.options import Options
+from geometry.shapes.assembly import Assembly, CutSequence
+from geometry.shapes.bodies import Prism, Revolution
+from geometry.shapes.contour import Contour, Region
+from geometry.shapes.segments import Arc
+from tests.support import readers
+
+pytestmark = pytest.mark.slow
+
+
+def test_a_layer_in_pieces_leaves_the_next_one_its_name(tmp_path):
+    discs = [Region(Contour.circle(radius, (9 * radius, 0))) for radius in (1, 2, 3)]
+    layers = CutSequence.of([(1, Prism(tuple(discs[:2]), 0, 1)), (2, Prism((discs[2],), 0, 1))])
+    export(tmp_path / "a.step", layers, Options())
+    readers.check_in_freecad(tmp_path / "a.step", layers, tmp_path)
+
+
+@pytest.mark.parametrize("sweep", [-0.5, -1e-3, 1e-3, 0.5])
+def test_a_turned_arc_whose_circle_crosses_the_axis(tmp_path, sweep):
+    section = Contour((Arc.between((20, -30), (20, 30), sweep),)).closed_through((0, 30), (0, -30))
+    barrel = Assembly.single("barrel", Revolution(Region(section)))
+    export(tmp_path / "a.step", barrel, Options())
+    readers.check_in_freecad(tmp_path / "a.step", barrel, tmp_path)
+    readers.check_in_arris(tmp_path / "a.step", barrel)
+
+
+def test_needles_keep_their_normals(tmp_path):
+    outline = Contour((Arc((0, 0), 7, 0, 2),)).closed_through((0, 0))
+    film = CutSequence.of([(1, Prism((Region(outline),), 30, 30.00002))])
+    export(tmp_path / "a.stl", film, Options(mesh_tolerance=0.1))
+    readers.check_in_admesh(tmp_path / "a.stl", film)
