@@ -10,6 +10,9 @@ from geometry.shapes.bodies import Revolution
 from geometry.shapes.contour import Contour, Region
 from geometry.shapes.segments import Arc, Segment, Spline
 
+_FARTHEST_CENTRE = 1e4
+"""In mm. STEP's twelve digits place a larger torus less exactly than its edges need."""
+
 
 def build(body: Revolution) -> list[cq.Solid]:
     outer, *holes = (Contour(tuple(map(_turnable, c.segments))) for c in body.section.contours)
@@ -18,10 +21,10 @@ def build(body: Revolution) -> list[cq.Solid]:
 
 
 def _turnable(segment: Segment) -> Segment:
-    """An arc whose circle crosses the axis off-centre turns into a torus that passes through
-    itself, which readers of STEP take inside out. A spline in its place is read alike by all."""
+    """A spline in place of an arc whose torus would be huge, or would pass through itself:
+    readers of STEP take those for invalid, or inside out."""
     if isinstance(segment, Arc):
         centre = segment.centre[0]
-        if abs(centre) > tolerances.JOIN and centre < segment.radius:
+        if abs(centre) > tolerances.JOIN and (centre < segment.radius or centre > _FARTHEST_CENTRE):
             return Spline.fit(segment.at, tolerance=tolerances.JOIN, degree=5)
     return segment

@@ -20,8 +20,8 @@ def test_a_layer_in_pieces_leaves_the_next_one_its_name(tmp_path):
     readers.check_in_freecad(tmp_path / "a.step", layers, tmp_path)
 
 
-@pytest.mark.parametrize("sweep", [-0.5, -1e-3, 1e-3, 0.5])
-def test_a_turned_arc_whose_circle_crosses_the_axis(tmp_path, sweep):
+@pytest.mark.parametrize("sweep", [-0.5, -1.523e-4, 1.523e-4, 0.5])
+def test_a_turned_arc_that_is_flat_or_crosses_the_axis(tmp_path, sweep):
     section = Contour((Arc.between((20, -30), (20, 30), sweep),)).closed_through((0, 30), (0, -30))
     barrel = Assembly.single("barrel", Revolution(Region(section)))
     export(tmp_path / "a.step", barrel, Options())
