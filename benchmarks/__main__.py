@@ -1,6 +1,6 @@
 """Runs every benchmark, and rewrites the table in docs/benchmarks.md: python -m benchmarks
 
-With names, as in `python -m benchmarks gear_trace`, it runs those alone and only prints.
+With names, as in `python -m benchmarks gear_trace`, it runs and rewrites those alone.
 """
 
 import os
@@ -28,7 +28,7 @@ def cells(row):
 
 def table(name):
     module = import_module(f"benchmarks.{name}")
-    yield from ("", f"### {name}", "", " ".join(module.__doc__.split()), "")
+    yield from (f"### {name}", "", " ".join(module.__doc__.split()), "")
     yield from (
         "| Case | Seconds | Peak MB | Baseline | Ratio | Target |",
         "|---|--:|--:|---|--:|---|",
@@ -55,14 +55,13 @@ def main(chosen):
     names = sorted(
         path.stem for path in HERE.glob("[a-z]*.py") if "def measure(" in path.read_text()
     )
-    lines = [RESULTS, "", machine()]
+    method, _, results = PAGE.read_text(encoding="utf-8").partition(RESULTS)
+    tables = {text.split()[0]: f"### {text.strip()}" for text in results.split("### ")[1:]}
     for name in chosen or names:
-        for line in table(name):
-            print(line, flush=True)
-            lines.append(line)
-    if not chosen:
-        method = PAGE.read_text(encoding="utf-8").partition(RESULTS)[0]
-        PAGE.write_text(method + "\n".join(lines) + "\n", encoding="utf-8")
+        tables[name] = "\n".join(table(name))
+        print(tables[name], end="\n\n", flush=True)
+    parts = [method + RESULTS, machine(), *(tables[name] for name in names if name in tables)]
+    PAGE.write_text("\n\n".join(parts) + "\n", encoding="utf-8")
 
 
 if __name__ == "__main__":

@@ -1,4 +1,7 @@
-"""Whole commands, as ratios to importing CadQuery."""
+"""Whole commands, as ratios to importing CadQuery. Each runs in turn with its baseline, as a
+machine's speed drifts."""
+
+from functools import partial
 
 from benchmarks.timing import EXAMPLES, Row, python, whole_run
 
@@ -7,15 +10,16 @@ REPEATS = 5
 
 
 def measure():
-    baseline, _ = python("-c", "import cadquery", repeats=REPEATS)
-    trace, face = REFERENCE / "gear-trace.toml", REFERENCE / "face-grinding.toml"
-    steps = ["passes.steps=100"]
+    trace = partial(whole_run, REFERENCE / "gear-trace.toml", settings=["passes.steps=100"])
+    face = partial(whole_run, REFERENCE / "face-grinding.toml")
     cases = [
-        ("201 passes to DXF and CSV", 0.5, whole_run(trace, "dxf,csv", steps, REPEATS)),
-        ("Reference face map to CSV", 0.6, whole_run(face, "csv", (), REPEATS)),
-        ("201 layers to `layers.step`", 1.7, whole_run(trace, "layers.step", steps, REPEATS)),
-        ("`cadplug --help`", 0.15, python("-m", "cadplug", "--help", repeats=REPEATS)),
+        ("201 passes to DXF and CSV", 0.5, partial(trace, "dxf,csv")),
+        ("Reference face map to CSV", 0.6, partial(face, "csv")),
+        ("201 layers to `layers.step`", 1.7, partial(trace, "layers.step")),
+        ("`cadplug --help`", 0.15, partial(python, "-m", "cadplug", "--help")),
     ]
-    for case, ratio, (seconds, megabytes) in cases:
+    for case, ratio, command in cases:
+        pairs = [(command(), python("-c", "import cadquery")) for _ in range(REPEATS)]
+        (seconds, megabytes), (baseline, _) = map(min, zip(*pairs, strict=True))
         target, met = f"≤ {ratio} of the baseline", seconds <= ratio * baseline
         yield Row(case, seconds, megabytes, "`import cadquery`", baseline, target, met)

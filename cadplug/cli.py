@@ -1,5 +1,6 @@
 """The `cadplug` command. Each command imports what it needs, so that `--help` is quick."""
 
+import gc
 import io
 import json
 import signal
@@ -170,6 +171,8 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")
+    # Imports make many objects and no garbage; looking for it less often starts faster.
+    gc.set_threshold(100_000)
     # Unwinding, as Ctrl-C does, clears the scratch files.
     signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(128 + number))
     try:
