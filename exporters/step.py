@@ -1,5 +1,6 @@
 """Built solids as a named, coloured STEP assembly."""
 
+import re
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -99,5 +100,8 @@ def _document(assembly: BuiltAssembly, title: str) -> Any:
 
 def _named(label: Any, name: str) -> Any:
     printable = "".join(letter if letter.isprintable() else " " for letter in name)
-    TDataStd_Name.Set_s(label, TCollection_ExtendedString(printable, True))
+    # A backslash would start a directive, and the kernel's own reader ends a string at a quote
+    # before a comma or a bracket, even a doubled one. So these go by their character codes.
+    coded = re.sub(r"\\|'(?= *[,)])", lambda found: f"\\X2\\{ord(found[0]):04X}\\X0\\", printable)
+    TDataStd_Name.Set_s(label, TCollection_ExtendedString(coded, True))
     return label

@@ -4,6 +4,7 @@ import signal
 import subprocess
 import sys
 import time
+from functools import partial
 
 import pytest
 
@@ -91,7 +92,10 @@ def test_a_run_killed_while_writing_leaves_no_half_file(job, earlier, number):
     before, scratch = contents(earlier), job.parent / "scratch"
     scratch.mkdir()
     line = [sys.executable, "-m", "cadplug", "run", job, "-o", earlier, "--set", "passes.steps=300"]
-    with subprocess.Popen(line, env=os.environ | {"TMPDIR": str(scratch)}) as process:
+    # Started in the background, the tests would hand on an ignored Ctrl-C.
+    heed = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
+    environment = os.environ | {"TMPDIR": str(scratch)}
+    with subprocess.Popen(line, env=environment, preexec_fn=heed) as process:
         while not list(scratch.glob("*/*")):
             assert process.poll() is None
             time.sleep(0.01)

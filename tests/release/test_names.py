@@ -12,13 +12,13 @@ import cadplug
 from tests.support import EXAMPLES
 from tests.support.rs274 import check_words
 
-NAME = "=1+1 <script>evil()</script> ') M30 (\n*STEP\nENDSEC; é"
+NAME = "=1+1 <script>evil()</script> ') M30 (\n*STEP\nENDSEC; \\X2\\ é"
 
 
 def test_in_every_format(tmp_path):
     import cadquery as cq
 
-    changes = {"name": NAME, "passes.tolerance": 0.5, "gear.teeth": 14}
+    changes = {"name": NAME, "passes.steps": 3, "gear.teeth": 14}
     result = cadplug.run(cadplug.load_job(EXAMPLES / "gear-trace.toml", changes))
     result.write(tmp_path, "csv,dxf,layers.step,layers.stl,glb,nc,html")
 
@@ -32,7 +32,7 @@ def test_in_every_format(tmp_path):
     assert re.sub(r"\(.*\)", "", text("cut.nc")).count("M30") == 1
     assert "evil" in text("cut.nc")
     layers = cq.Assembly.importStep(str(tmp_path / "layers.step"))
-    assert layers.name.startswith("=1+1 <script>evil()</script> ') M30 ( *STEP ENDSEC;")
+    assert layers.name == NAME.replace("\n", " ") + " layers"
     assert len(layers.children) == len(trimesh.load(tmp_path / "layers.glb").geometry) > 1
     assert trimesh.load(tmp_path / "layers.stl").is_watertight
     assert not ezdxf.readfile(tmp_path / "space.dxf").audit().has_errors
