@@ -3,7 +3,7 @@
 import numpy as np
 
 from geometry import tolerances
-from geometry.arrays import Floats
+from geometry.arrays import Floats, as_complex
 from geometry.errors import BuildError
 from geometry.shapes.contour import Contour
 from geometry.shapes.segments import Arc, Line, Spline
@@ -34,9 +34,9 @@ def _biarcs(spline: Spline, tolerance: float) -> list[Line | Arc]:
     knots = np.unique(spline.knots)
     dense = (knots[:-1, None] + np.diff(knots)[:, None] * np.array([0.25, 0.75])).ravel()
     for _ in range(40):
-        ends = _complex(spline.at(t))
+        ends = as_complex(spline.at(t))
         # Just inside the ends, as an involute stands still where it leaves the base circle.
-        tangents = _complex(spline.velocity(np.clip(t, 1e-9, 1 - 1e-9)))
+        tangents = as_complex(spline.velocity(np.clip(t, 1e-9, 1 - 1e-9)))
         chord = np.diff(ends)
         chord = np.where(abs(chord) > 0, chord, 1e-300)
         a, b = np.angle(tangents[:-1] * chord.conj()), np.angle(tangents[1:] * chord.conj())
@@ -47,7 +47,7 @@ def _biarcs(spline: Spline, tolerance: float) -> list[Line | Arc]:
 
         probes = np.concatenate([(t[:-1, None] + np.diff(t)[:, None] * _PROBES).ravel(), dense])
         span = np.clip(np.searchsorted(t, probes) - 1, 0, len(t) - 2)
-        points = _complex(spline.at(probes))
+        points = as_complex(spline.at(probes))
         half = (((points - joints[span]) * chord[span].conj()).real > 0).astype(int)
         distance = _off_circle(points, starts[span, half], stops[span, half], sweeps[span, half])
         error = np.zeros(len(t) - 1)
@@ -63,10 +63,6 @@ def _biarcs(spline: Spline, tolerance: float) -> list[Line | Arc]:
         if len(t) > 100_000:
             break
     raise BuildError(f"a curve cannot be followed by arcs within {tolerance:g} mm")
-
-
-def _complex(points: Floats) -> np.ndarray:
-    return np.asarray(points[:, 0] + 1j * points[:, 1])
 
 
 def _off_circle(points: np.ndarray, start: np.ndarray, end: np.ndarray, sweep: Floats) -> Floats:

@@ -10,15 +10,12 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from geometry import tolerances
 from geometry.arc_fit import to_arcs
-from geometry.arrays import Floats, Ints
+from geometry.arrays import Complexes, Floats, Ints, as_complex
 from geometry.shapes.contour import Contour
 from geometry.shapes.segments import Arc, Line
-
-Complexes = NDArray[np.complex128]
 
 _PAIRS_AT_ONCE = 200_000
 
@@ -54,7 +51,7 @@ class ArcChain:
     @classmethod
     def polygon(cls, corners: Floats) -> ArcChain:
         """Closed, through `corners` (n, 2)."""
-        start = _complex(corners)
+        start = as_complex(corners)
         start = start[abs(start - np.roll(start, 1)) > tolerances.JOIN]
         return cls(start, np.roll(start, -1), np.zeros(len(start)))
 
@@ -104,7 +101,7 @@ class ArcChain:
     def signed(self, points: Floats) -> tuple[Floats, Floats]:
         """For a closed, counter-clockwise chain: the distance (...) of points (..., 2), negative
         inside, and the unit direction (..., 2) in which it grows."""
-        flat = _complex(points).ravel()
+        flat = as_complex(points).ravel()
         index, distance = self.nearest(flat)
         before, beyond, across = self._placed(flat, index)
         ahead = abs(flat - self.end[index]) < abs(flat - self.start[index])
@@ -118,7 +115,3 @@ class ArcChain:
         growth /= np.maximum(abs(growth), 1e-300)
         directions = np.column_stack([growth.real, growth.imag])
         return (side * distance).reshape(points.shape[:-1]), directions.reshape(points.shape)
-
-
-def _complex(points: Floats) -> Complexes:
-    return np.asarray(points[..., 0] + 1j * points[..., 1])

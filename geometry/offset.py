@@ -13,7 +13,7 @@ import numpy as np
 
 from geometry import tolerances
 from geometry.arc_fit import to_arcs
-from geometry.arrays import Floats, Point
+from geometry.arrays import Floats, Point, as_complex
 from geometry.distance import ArcChain, arcs_of
 from geometry.errors import GeometryError
 from geometry.shapes.contour import Contour
@@ -24,7 +24,7 @@ _MEET = 10 * tolerances.JOIN
 
 def distance_to(contour: Contour, points: Floats, tolerance: float = tolerances.SPLINE) -> Floats:
     """The distance of each point (n, 2) from the contour, whose splines count to `tolerance`."""
-    return ArcChain.of(arcs_of(contour, tolerance)).nearest(points[:, 0] + 1j * points[:, 1])[1]
+    return ArcChain.of(arcs_of(contour, tolerance)).nearest(as_complex(points))[1]
 
 
 def offset(contour: Contour, distance: float, tolerance: float = 1e-4) -> Contour:

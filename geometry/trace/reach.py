@@ -10,7 +10,7 @@ from functools import cached_property
 
 import numpy as np
 
-from geometry.arrays import Bools, Floats
+from geometry.arrays import Bools, Floats, as_complex
 from geometry.gear.curves import Curve, Involute
 from geometry.gear.profile import InvoluteGear
 from geometry.solve import find_minimum
@@ -48,21 +48,17 @@ class Wall:
         return self.curve.name
 
     def points(self, t: Floats) -> Points:
-        return _complex(self.curve.points(t.ravel())).reshape(t.shape) * self.turn + self.shift
+        return as_complex(self.curve.points(t.ravel())).reshape(t.shape) * self.turn + self.shift
 
     def normals(self, t: Floats) -> Points:
         """Unit, into the space."""
-        return _complex(self.curve.normals(t.ravel())).reshape(t.shape) * self.turn
+        return as_complex(self.curve.normals(t.ravel())).reshape(t.shape) * self.turn
 
     def curvature_radius(self, t: Floats) -> Floats:
         """Of an involute; 0 for any other wall."""
         if isinstance(self.curve, Involute):
             return self.curve.base_radius * self.curve.rolls(t)
         return np.zeros(len(t))
-
-
-def _complex(points: Floats) -> Points:
-    return np.asarray(points[:, 0] + 1j * points[:, 1])
 
 
 def walls_of(gear: InvoluteGear, allowance: float = 0.0) -> tuple[Wall, ...]:
