@@ -74,22 +74,31 @@ def root_stress(folder):
     return np.linalg.eigvalsh(stress[:, [[0, 3, 5], [3, 1, 4], [5, 4, 2]]]).max()
 
 
-@pytest.fixture(scope="module")
-def tooth(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("tooth")
+def meshed(folder, fine_size=None):
     gear = Gear(module=MODULE, teeth=TEETH, width=WIDTH)
-    cadplug.run(GearJob(gear=gear, fem=GearFem(sector_teeth=3))).write(folder, only="inp")
+    job = GearJob(gear=gear, fem=GearFem(sector_teeth=3, fine_size=fine_size))
+    cadplug.run(job).write(folder, only="inp")
     return (folder / "mesh.inp").read_text()
 
 
+@pytest.fixture(scope="module")
+def tooth(tmp_path_factory):
+    return meshed(tmp_path_factory.mktemp("tooth"))
+
+
 def check_tooth(text, folder):
+    """The default mesh differs from one machine to the next, and its peak stress with it."""
     (folder / "mesh.inp").write_text(text)
-    stress, estimate = root_stress(folder), iso_6336_root_stress()
-    assert stress == pytest.approx(estimate, rel=0.015), "stress"
-    assert (stress, estimate) == pytest.approx((224, 227), abs=0.5), "the manual's stresses"
+    assert root_stress(folder) == pytest.approx(iso_6336_root_stress(), rel=0.05), "stress"
 
 
-def test_a_loaded_tooth_has_the_root_stress_of_iso_6336(tooth, tmp_path):
+def test_a_finely_meshed_tooth_has_the_root_stress_of_iso_6336(tmp_path):
+    meshed(tmp_path, fine_size=0.2)
+    assert iso_6336_root_stress() == pytest.approx(227, abs=0.5), "the manual's stress"
+    assert root_stress(tmp_path) == pytest.approx(iso_6336_root_stress(), rel=0.015)
+
+
+def test_the_default_mesh_is_as_near_to_that_as_the_manual_says(tooth, tmp_path):
     check_tooth(tooth, tmp_path)
 
 
