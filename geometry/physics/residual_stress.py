@@ -27,16 +27,18 @@ class Ring:
     curved: bool = False
 
 
-@dataclass(frozen=True, eq=False)
 class StressProfile:
-    """At each depth: the smoothed δ since slitting, the stress before the ring was slit, the part
-    of that which slitting released, and the standard uncertainty that the scatter of δ leaves."""
+    """At each depth: the smoothed `opening` δ since slitting, the `stress` before the slitting,
+    the part of that which it `released`, and the standard `uncertainty` from δ's scatter."""
 
-    depths: Floats
-    opening: Floats
-    stress: Floats
-    released: Floats
-    uncertainty: Floats
+    def __init__(self, ring: Ring, slit: float, curve: SmoothCurve, depths: Floats) -> None:
+        """From δ₀ = `slit` and the `curve` δ(a), whose own value at depth 0 is its zero. `depths`
+        rise from 0. The stress is linear in the curve's coefficients, and so is its error."""
+        rows, per_slit = (_curved if ring.curved else _thin)(ring, curve, depths)
+        self.depths, self.released = depths, slit * per_slit
+        self.opening: Floats = (curve.basis(depths) - curve.basis(0)) @ curve.coefficients
+        self.stress: Floats = self.released + rows @ curve.coefficients
+        self.uncertainty: Floats = np.linalg.norm(rows @ curve.spread, axis=1)
 
     def sign_change(self) -> float | None:
         """The first depth at which the stress leaves the sign that it has at the surface."""
@@ -59,19 +61,6 @@ def depth_etched(ring: Ring, volume_per_width: Floats) -> Floats:
     outer, area = ring.mean_diameter + ring.wall, volume_per_width / np.pi
     depth: Floats = 2 * area / (outer + np.sqrt(np.maximum(outer**2 - 4 * area, 0)))
     return depth
-
-
-def stress_profile(ring: Ring, slit: float, opening: SmoothCurve, depths: Floats) -> StressProfile:
-    """From δ₀ = `slit` and the curve δ(a), whose own value at depth 0 is its zero. `depths` rise
-    from 0. The stress is linear in the curve's coefficients, and so is its error."""
-    rows, released = (_curved if ring.curved else _thin)(ring, opening, depths)
-    return StressProfile(
-        depths,
-        (opening.basis(depths) - opening.basis(0)) @ opening.coefficients,
-        slit * released + rows @ opening.coefficients,
-        slit * released,
-        np.linalg.norm(rows @ opening.spread, axis=1),
-    )
 
 
 def _thin(ring: Ring, opening: SmoothCurve, depths: Floats) -> tuple[Floats, Floats]:

@@ -66,8 +66,9 @@ def _triangle(rows: Floats) -> Floats:
 def _solve(rows: Floats, penalty: Floats) -> tuple[Floats, Floats]:
     """The coefficients, and the root of their covariance. The last column holds the targets."""
     r = _triangle(np.vstack([penalty, rows]))
-    inverse = np.asarray(np.linalg.inv(r[:-1, :-1]), dtype=np.float64)
-    return inverse @ r[:-1, -1], inverse
+    # Under a slight penalty the inverse is huge, and a product with it would lose the slope.
+    solved = np.linalg.solve(r[:-1, :-1], np.column_stack([r[:-1, -1], np.eye(len(r) - 1)]))
+    return solved[:, 0], solved[:, 1:]
 
 
 def _blind_error(rows: Floats, penalty: Floats) -> float:

@@ -42,6 +42,18 @@ def test_a_known_stress_is_recovered_as_closely_as_the_manual_says(profile, dept
     assert miss(job, stress, depths) <= percent / 100
 
 
+def test_a_similar_ring_has_the_same_stress():
+    """Only the rounding differs, and readings without scatter are the most sensitive to it."""
+    ring, gaps = sprung()
+
+    def stress(scale):
+        sizes = {key: scale * size for key, size in ring.items()}
+        etch = {"depths": list(scale * DEPTHS), "gaps": list(scale * gaps)}
+        return run(ResidualStressJob(ring=sizes, etch=etch)).table("stress.csv")["stress_mpa"]
+
+    assert stress(1.7) == pytest.approx(stress(1), abs=1e-3)
+
+
 @pytest.mark.parametrize(("diameter", "theory"), [(9, "auto"), (4.5, "auto"), (60, "curved")])
 @pytest.mark.parametrize(
     ("profile", "depths"),

@@ -28,7 +28,8 @@ def curved_gap_opening(stress, depth, wall, diameter, modulus, count=600):
     r, dr = (nodes[1:] + nodes[:-1]) / 2, np.diff(nodes)
     hoop = stress(outer - r)
     radial = (np.cumsum(hoop * dr) - hoop * dr / 2) / r
-    u = np.eye(count + 1, count + 2)
+    # The unknowns are the steps of u. With u itself, the thinnest elements would lose its digits.
+    u = np.tri(count + 1, count + 2)
     across = np.diff(u, axis=0) / dr[:, None]
     round_ = (u[1:] + u[:-1]) / 2 / r[:, None]
     round_[:, -1] = 1 / (2 * np.pi)

@@ -1,7 +1,5 @@
 """The etching steps of a job, as depths and changes of diameter."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from cadplug.jobs.residual_stress.model import MAX_READINGS, EtchReadings, ResidualStressJob
@@ -22,44 +20,35 @@ _LEAST_STEP = 1e-6
 """The thinnest layer, as a share of the last depth, that still counts as a step."""
 
 
-@dataclass(frozen=True, eq=False)
 class Readings:
-    """`depths` and δ, both from 0. `per_reading` is the δ of one millimetre as it was read."""
+    """`depths` and the `opening` δ, both from 0. `per_reading` is the δ of one millimetre as it was
+    read."""
 
-    depths: Floats
-    opening: Floats
-    per_reading: float
-    by_mass: bool
-    source: Columns | None
-
-
-def readings_of(job: ResidualStressJob, ring: Ring) -> Readings:
-    etch = job.etch
-    source = _read(etch, job.units) if etch.file else None
-    if source:
-        steps, values = source.stacked().T
-    else:
-        steps, values = np.array([etch.depths or etch.masses_lost_g or (), etch.gaps], dtype=float)
-    by_mass = _MASS.name in source if source else etch.depths is None
-    try:
-        _check_order(steps, "mass lost" if by_mass else "depth", source)
-    except CadplugError as error:
-        error.file = etch.file
-        error.key = None if source else "etch.masses_lost_g" if by_mass else "etch.depths"
-        raise
-    depths = _from_mass(job, ring, steps) if by_mass else steps
-    if depths[-1] >= ring.wall:
-        raise InputError(
-            f"is no more than the last depth, {depths[-1]:.6g} mm; check it, and the unit of the "
-            f"{'masses' if by_mass else 'depths'}",
-            key="ring.wall",
-        )
-    if depths[-1] < _LEAST_STEP * ring.wall:
-        raise InputError(f"reaches only {depths[-1]:.3g} mm deep; check the unit", key="etch")
-    if depths[0] > 0:
-        depths, values = np.r_[0, depths], np.r_[0, values]
-    per_reading = 1.0 if source and _DIAMETER.name in source else 1 / np.pi
-    return Readings(depths, (values - values[0]) * per_reading, per_reading, by_mass, source)
+    def __init__(self, job: ResidualStressJob, ring: Ring) -> None:
+        etch = job.etch
+        self.source = source = _read(etch, job.units) if etch.file else None
+        listed = etch.depths or etch.masses_lost_g or (), etch.gaps
+        steps, values = source.stacked().T if source else np.array(listed, dtype=float)
+        self.by_mass = by_mass = _MASS.name in source if source else etch.depths is None
+        try:
+            _check_order(steps, "mass lost" if by_mass else "depth", source)
+        except CadplugError as error:
+            error.file = etch.file
+            error.key = None if source else "etch.masses_lost_g" if by_mass else "etch.depths"
+            raise
+        depths = _from_mass(job, ring, steps) if by_mass else steps
+        if depths[-1] >= ring.wall:
+            raise InputError(
+                f"is no more than the last depth, {depths[-1]:.6g} mm; check it, and the unit of "
+                f"the {'masses' if by_mass else 'depths'}",
+                key="ring.wall",
+            )
+        if depths[-1] < _LEAST_STEP * ring.wall:
+            raise InputError(f"reaches only {depths[-1]:.3g} mm deep; check the unit", key="etch")
+        if depths[0] > 0:
+            depths, values = np.r_[0, depths], np.r_[0, values]
+        self.per_reading = 1.0 if source and _DIAMETER.name in source else 1 / np.pi
+        self.depths, self.opening = depths, (values - values[0]) * self.per_reading
 
 
 def _read(etch: EtchReadings, job_units: str) -> Columns:

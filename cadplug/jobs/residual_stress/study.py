@@ -7,9 +7,9 @@ import numpy as np
 
 from cadplug.jobs.core.checks import Check, at_least, at_most
 from cadplug.jobs.residual_stress.model import ResidualStressJob
-from cadplug.jobs.residual_stress.readings import readings_of
+from cadplug.jobs.residual_stress.readings import Readings
 from geometry.numerics.units import UM_PER_MM
-from geometry.physics.residual_stress import Ring, stress_profile, subdivided
+from geometry.physics.residual_stress import Ring, StressProfile, subdivided
 from geometry.physics.smoothing import smooth
 from geometry.shapes.findings import Value
 
@@ -29,11 +29,11 @@ class ResidualStressStudy:
 
     def __init__(self, job: ResidualStressJob) -> None:
         self.job, self.ring = job, _ring(job)
-        self.readings = readings = readings_of(job, self.ring)
+        self.readings = readings = Readings(job, self.ring)
         scatter = job.etch.scatter_um
         known = None if scatter is None else scatter / UM_PER_MM * readings.per_reading
         self.curve = smooth(readings.depths, readings.opening, known)
-        profile_at = partial(stress_profile, self.ring, job.ring.slit_opening / np.pi, self.curve)
+        profile_at = partial(StressProfile, self.ring, job.ring.slit_opening / np.pi, self.curve)
         self.profile = profile_at(subdivided(readings.depths, _CURVE_POINTS))
         self.at_steps = profile_at(readings.depths)
         self.steps = len(readings.depths) - 1
