@@ -23,23 +23,14 @@ _INVOLVED = 1e-3
 _EXACT = 1e-11
 """Scatter below this share of the readings is only rounding."""
 
+SignificanceTest = tuple[float, float]
+"""A test's statistic, and the most that chance explains."""
+
 
 @dataclass(frozen=True)
 class Variance:
     value: float
     freedom: int
-
-
-@dataclass(frozen=True)
-class SignificanceTest:
-    """A test's statistic, and the most that chance explains."""
-
-    statistic: float
-    critical: float
-
-    @property
-    def passed(self) -> bool:
-        return self.statistic <= self.critical
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,14 +48,18 @@ class Fit:
         return float(self.residuals @ self.residuals)
 
 
-@dataclass(frozen=True, eq=False)
 class Student:
-    """For each term of a fit: t, its chance, and the half-width of the coefficient's interval."""
+    """Student's two-sided test. For each term of a fit: `t`, its chance `p`, and in `margins` the
+    half-width of the coefficient's interval."""
 
-    t: Floats
-    p: Floats
-    margins: Floats
-    critical: float
+    def __init__(self, fit: Fit, error: Variance, significance: float) -> None:
+        from scipy.special import stdtr, stdtrit
+
+        errors = fit.gains * error.value**0.5
+        self.t: Floats = np.array(list(fit.coefficients.values())) / errors
+        self.p: Floats = 2 * stdtr(error.freedom, -abs(self.t))
+        self.critical = float(stdtrit(error.freedom, 1 - significance / 2))
+        self.margins: Floats = self.critical * errors
 
 
 class ReplicatedRuns:
@@ -168,7 +163,7 @@ class ReplicatedRuns:
         worst = int(np.lexsort([-shares, fdtrc(own, others, ratios)])[0])
         limit = fdtri(own[worst], others[worst], 1 - significance / len(repeated))
         critical = 1 / (1 + others[worst] / own[worst] / limit)
-        return SignificanceTest(float(shares[worst]), float(critical)), int(repeated[worst])
+        return (float(shares[worst]), float(critical)), int(repeated[worst])
 
     def fisher(self, fit: Fit, significance: float) -> SignificanceTest | None:
         """Whether the fit misses the runs' means by no more than their scatter explains."""
@@ -179,7 +174,7 @@ class ReplicatedRuns:
             return None
         lack = max(fit.squares - pure.value * pure.freedom, 0) / freedom
         critical = float(fdtri(freedom, pure.freedom, 1 - significance))
-        return SignificanceTest(lack / pure.value, critical)
+        return lack / pure.value, critical
 
     def reduced(self, full: Fit, significance: float) -> Fit:
         """Drop the weakest term and fit again, until all but the intercept are significant."""
@@ -188,19 +183,9 @@ class ReplicatedRuns:
             return full
         while len(terms := list(fit.coefficients)) > 1:
             # Readings without any scatter lose only the terms that are zero.
-            judged = student(fit, error or Variance(self.rounding**2 + TINY, 1), significance)
+            judged = Student(fit, error or Variance(self.rounding**2 + TINY, 1), significance)
             weakest = 1 + int(abs(judged.t[1:]).argmin())
             if abs(judged.t[weakest]) > judged.critical:
                 break
             fit = self.fit(terms[:weakest] + terms[weakest + 1 :])
         return fit
-
-
-def student(fit: Fit, error: Variance, significance: float) -> Student:
-    """Student's two-sided test of each term."""
-    from scipy.special import stdtr, stdtrit
-
-    errors = fit.gains * error.value**0.5
-    t = np.array(list(fit.coefficients.values())) / errors
-    critical = float(stdtrit(error.freedom, 1 - significance / 2))
-    return Student(t, 2 * stdtr(error.freedom, -abs(t)), critical * errors, critical)

@@ -196,3 +196,23 @@ def test_two_levels_carry_interactions(fitted):
 def test_refusals(fitted, coded, keys, message):
     with pytest.raises(CadplugError, match=message):
         fitted(coded, np.arange(len(coded)) ** 1.5, **keys)
+
+
+def test_a_factor_that_has_the_name_of_a_column_loses_nothing(tmp_path):
+    names = ["block", "variance", "readings", "block_coded"]
+    factors = {name: {"centre": 100 * k, "step": 1} for k, name in enumerate(names, 1)}
+    plan = {"blocks": True, "replicates": 2}
+    columns = run(ExperimentJob(factors=factors, plan=plan)).table("plan.csv")
+    assert set(columns["block_"]) == {1, 2}
+    assert columns["block_coded_"] == pytest.approx(columns["block"] - 100)
+    assert [columns[name].mean() for name in names] == pytest.approx([100, 200, 300, 400])
+
+    rows = np.column_stack([*(columns[name] for name in names), columns["order"] % 7])
+    np.savetxt(
+        tmp_path / "data.csv", rows, "%.6f", ",", header=",".join([*names, "y"]), comments=""
+    )
+    data = {"file": tmp_path / "data.csv", "response": "y"}
+    runs = run(ExperimentJob(factors=factors, data=data)).table("runs.csv")
+    assert [runs[name].mean() for name in names] == pytest.approx([100, 200, 300, 400])
+    assert runs["readings_"].sum() == len(rows)
+    assert "variance_" in runs

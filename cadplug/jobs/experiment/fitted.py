@@ -4,35 +4,43 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from cadplug.jobs.core.checks import Check, at_most
+from cadplug.jobs.core.checks import at_most
 from cadplug.jobs.experiment.model import ExperimentData, ExperimentJob
 from cadplug.jobs.experiment.plan import Coding
-from cadplug.jobs.experiment.results import read_results
+from cadplug.jobs.experiment.results import Results
 from geometry.physics import quadratic
 from geometry.physics.quadratic import Polynomial
-from geometry.physics.regression import SignificanceTest, student
+from geometry.physics.regression import Student
 from geometry.shapes.findings import Value
 from geometry.shapes.table import Column, Table
+
+_TESTS = {
+    "cochran_g": ("cochran_critical", "variances_homogeneous"),
+    "fisher_f": ("fisher_critical", "adequate"),
+    "reduced_fisher_f": ("reduced_fisher_critical", "reduced_adequate"),
+}
+"""Each test's statistic, and the figures of its critical value and its outcome."""
 
 
 class FittedExperiment:
     """The `full` model and the `reduced` one, in coded units; `natural` is the latter in the
-    factors' own."""
+    factors' own. `checks` are the tests that the data can support."""
 
     def __init__(self, job: ExperimentJob, data: ExperimentData) -> None:
         self.response, self.coding = data.response, Coding(job)
         terms = quadratic.terms_of(
             len(job.factors), job.model != "linear", job.model == "quadratic"
         )
-        self.results = read_results(data, self.coding, terms)
+        self.results = Results(data, self.coding, terms)
         self.trial = trial = self.results.trial
         self.full = trial.fit(terms)
         self.reduced = trial.reduced(self.full, job.significance)
         self.error = trial.error_of(self.full)
-        self.student = student(self.full, self.error, job.significance) if self.error else None
-        self.cochran = trial.cochran(job.significance)
-        self.fisher = trial.fisher(self.full, job.significance)
-        self.reduced_fisher = trial.fisher(self.reduced, job.significance)
+        self.student = Student(self.full, self.error, job.significance) if self.error else None
+        self._odd_run: int | None
+        cochran, self._odd_run = trial.cochran(job.significance) or (None, None)
+        tests = cochran, *(trial.fisher(fit, job.significance) for fit in (self.full, self.reduced))
+        self.checks = [at_most(key, *test) for key, test in zip(_TESTS, tests, strict=True) if test]
         self.natural = quadratic.substituted(
             self.reduced.coefficients, self.coding.centres, self.coding.steps
         )
@@ -57,21 +65,10 @@ class FittedExperiment:
             figures["error_variance"] = self.error.value
             figures["error_degrees_of_freedom"] = self.error.freedom
             figures["student_critical"] = self.student.critical
-        for name, critical, outcome, test in self._tests():
-            figures |= {name: test.statistic, critical: test.critical, outcome: test.passed}
+        for check in self.checks:
+            critical, outcome = _TESTS[check.name]
+            figures |= {check.name: check.value, critical: check.limit, outcome: check.passed}
         return figures | self._extremes()
-
-    def checks(self) -> list[Check]:
-        """The tests that the data can support."""
-        return [at_most(name, test.statistic, test.critical) for name, *_, test in self._tests()]
-
-    def _tests(self) -> Iterator[tuple[str, str, str, SignificanceTest]]:
-        """Each with the names of its statistic, its critical value and its outcome."""
-        if self.cochran:
-            yield "cochran_g", "cochran_critical", "variances_homogeneous", self.cochran[0]
-        for prefix, test in (("", self.fisher), ("reduced_", self.reduced_fisher)):
-            if test:
-                yield f"{prefix}fisher_f", f"{prefix}fisher_critical", f"{prefix}adequate", test
 
     def _extremes(self) -> dict[str, Value]:
         """Of the reduced model, within a step of the centre and within the settings tried."""
@@ -94,18 +91,19 @@ class FittedExperiment:
                 "No repeated runs show the scatter, so Cochran's and Fisher's tests are left out, "
                 "and the terms are judged against the residuals."
             )
-        if self.cochran and not self.cochran[0].passed:
-            verdict, run = self.cochran
-            lines = ", ".join(map(str, self.results.lines[self.trial.runs == run][:10]))
+        checks = (check for check in self.checks if not check.passed)
+        failed = {check.name: f"{check.value:.3g} against {check.limit:.3g}" for check in checks}
+        if found := failed.get("cochran_g"):
+            lines = ", ".join(map(str, self.results.lines[self.trial.runs == self._odd_run][:10]))
             yield (
-                f"Cochran's test finds the variances unequal (G = {verdict.statistic:.3g} against "
-                f"{verdict.critical:.3g}), so the other tests are in doubt; check lines {lines}."
+                f"Cochran's test finds the variances unequal (G = {found}), so the other tests are "
+                f"in doubt; check lines {lines}."
             )
-        for name, fisher in (("full", self.fisher), ("reduced", self.reduced_fisher)):
-            if fisher and not fisher.passed:
+        for model, name in (("full", "fisher_f"), ("reduced", "reduced_fisher_f")):
+            if found := failed.get(name):
                 yield (
-                    f"Fisher's test rejects the {name} model (F = {fisher.statistic:.3g} against "
-                    f"{fisher.critical:.3g}): it misses the runs by more than they scatter."
+                    f"Fisher's test rejects the {model} model (F = {found}): it misses the runs by "
+                    "more than they scatter."
                 )
 
     def coefficient_table(self) -> Table:
@@ -123,15 +121,15 @@ class FittedExperiment:
         return Table(columns)
 
     def run_table(self) -> Table:
-        trial = self.trial
+        trial, heading = self.trial, self.coding.heading
         variances = zip(trial.run_variances().tolist(), trial.counts, strict=True)
         return Table(
             {
                 "run": np.arange(1, len(trial.counts) + 1),
                 **self.coding.columns(trial.settings[trial.firsts]),
-                "readings": trial.counts,
+                heading("readings"): trial.counts,
                 "measured": trial.means(trial.readings),
-                "variance": [variance if count > 1 else None for variance, count in variances],
+                heading("variance"): [value if count > 1 else None for value, count in variances],
                 "fitted": trial.means(trial.readings - self.reduced.residuals),
                 "residual": trial.means(self.reduced.residuals),
             }

@@ -1,6 +1,7 @@
 """The runs to make, in the factors' own units."""
 
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
@@ -27,6 +28,10 @@ class Coding:
 
     def columns(self, coded: Floats) -> dict[str, Column]:
         return dict(zip(self.names, self.natural(coded).T, strict=True))
+
+    def heading(self, name: str, taken: str = "") -> str:
+        """That of a column of ours. Where a factor has it, or it is `taken`, ours gives way."""
+        return self.heading(f"{name}_", taken) if name in (*self.names, taken) else name
 
 
 class Plan:
@@ -59,13 +64,14 @@ class Plan:
             order = np.random.default_rng(keys.seed).permuted(order, axis=1)
         block, run = np.divmod(order.ravel(), runs)
         coded = zip(self.coding.names, self.coded[run].T, strict=True)
+        own = partial(self.coding.heading, taken=self.response)
         return Table(
             {
-                "order": np.arange(1, len(run) + 1),
-                "run": run + 1,
-                **({"block": block + 1} if keys.blocks else {}),
+                own("order"): np.arange(1, len(run) + 1),
+                own("run"): run + 1,
+                **({own("block"): block + 1} if keys.blocks else {}),
                 **self.coding.columns(self.coded[run]),
-                **{f"{name}_coded": values for name, values in coded},
+                **{own(f"{name}_coded"): values for name, values in coded},
                 self.response: [None] * len(run),
             }
         )

@@ -1,7 +1,5 @@
 """Reads an experiment's results, and checks that they can carry the model."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from cadplug.jobs.experiment.model import ExperimentData
@@ -20,35 +18,31 @@ _FAR = 1000
 _ILL_CONDITIONED = 300
 
 
-@dataclass(frozen=True, eq=False)
 class Results:
-    """`lines` gives each reading's line in the file, and `blocks` names the blocks."""
+    """`lines` gives the line in the file of each of the `trial`'s readings, and `blocks` names the
+    blocks."""
 
-    trial: ReplicatedRuns
-    lines: Ints
-    blocks: list[str]
-    warnings: list[str]
-
-
-def read_results(data: ExperimentData, coding: Coding, terms: list[Term]) -> Results:
-    wanted = [Wanted(name, None) for name in coding.names]
-    wanted += [Wanted(data.response, None, blanks=True)]
-    wanted += [Wanted(data.block, None, text=True)] if data.block else []
-    table = data.read(wanted, "mm", "data", named_only=True)
-    done = np.isfinite(table[data.response])
-    if not done.any():
-        raise InputError(f"is empty in {data.file.name}; fill in the results", key="data.response")
-    if done.sum() > MAX_READINGS:
-        raise LimitError(f"has more readings than the limit of {MAX_READINGS:,}", key="data.file")
-    lines, coded = table.lines[done], coding.coded(table.stacked()[done, :-1])
-    labels = np.array(table.labels[data.block])[done].tolist() if data.block else ["1"] * len(lines)
-    blocks, numbers = _blocks(labels, lines)
-    warnings = [*table.warnings, *_check_settings(coded, coding)]
-    if len(empty := table.lines[~done]):
-        listed = ", ".join(map(str, empty[:10])) + ", ..." * (len(empty) > 10)
-        warnings.append(f"Left out for want of a {data.response}: line {listed}.")
-    trial = ReplicatedRuns(coded, table[data.response][done], numbers)
-    return Results(trial, lines, blocks, warnings + _check_rank(trial, terms, coding.names))
+    def __init__(self, data: ExperimentData, coding: Coding, terms: list[Term]) -> None:
+        wanted = [Wanted(name, None) for name in coding.names]
+        wanted += [Wanted(data.response, None, blanks=True)]
+        wanted += [Wanted(data.block, None, text=True)] if data.block else []
+        table = data.read(wanted, "mm", "data", named_only=True)
+        done = np.isfinite(table[data.response])
+        if not done.any():
+            reason = f"is empty in {data.file.name}; fill in the results"
+            raise InputError(reason, key="data.response")
+        if done.sum() > MAX_READINGS:
+            reason = f"has more readings than the limit of {MAX_READINGS:,}"
+            raise LimitError(reason, key="data.file")
+        self.lines, coded = table.lines[done], coding.coded(table.stacked()[done, :-1])
+        labels = np.array(table.labels[data.block] if data.block else ["1"] * len(done))
+        self.blocks, numbers = _blocks(labels[done].tolist(), self.lines)
+        self.warnings = [*table.warnings, *_check_settings(coded, coding)]
+        if len(empty := table.lines[~done]):
+            listed = ", ".join(map(str, empty[:10])) + ", ..." * (len(empty) > 10)
+            self.warnings.append(f"Left out for want of a {data.response}: line {listed}.")
+        self.trial = ReplicatedRuns(coded, table[data.response][done], numbers)
+        self.warnings += _check_rank(self.trial, terms, coding.names)
 
 
 def _blocks(labels: list[str], lines: Ints) -> tuple[list[str], Ints]:

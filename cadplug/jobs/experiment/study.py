@@ -20,7 +20,7 @@ class ExperimentStudy:
 
     def checks(self) -> list[Check]:
         """A plan alone has none."""
-        return self.fitted.checks() if self.fitted else []
+        return self.fitted.checks if self.fitted else []
 
     def warnings(self) -> list[str]:
         return [warning for part in self._parts for warning in part.warnings()]
