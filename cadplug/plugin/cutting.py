@@ -7,7 +7,8 @@ from functools import cached_property
 import cadquery as cq
 import numpy as np
 
-from cadplug.plugin.blanks import Blank, GearZone, zone_of
+from cadplug.jobs.core.zones import GearZone
+from cadplug.plugin.blanks import Blank, doubts_about
 from cadplug.plugin.combining import cleaned, cut
 from cadplug.plugin.placing import Centered, centring, extent_of, points_of, solid_of
 from cadplug.plugin.rims import plain_rim
@@ -16,6 +17,7 @@ from cadplug.running import Result
 from cadplug.solids import volume_of
 from geometry.base.errors import GeometryError, InputError
 from geometry.numerics import tolerances
+from geometry.numerics.arrays import Floats
 from geometry.shapes.assembly import Assembly
 from geometry.shapes.bodies import Prism
 from geometry.shapes.helical import Helical
@@ -33,7 +35,7 @@ def cut_into(
     if (blank := solid_of(workplane)) is None:
         raise InputError("cutTeeth needs a blank; build a solid first")
     teeth = _Teeth(result, passes)
-    shift = centring(centered, teeth.zone.extent)
+    shift = centring(centered, teeth.extent)
     if not teeth.waste.parts:
         return workplane.newObject([blank])
     start, points = points_of(workplane)
@@ -46,7 +48,7 @@ def cut_into(
         alone = not any(_surrounds(solid, other) for solid in own for other in others)
         # A gear's sector need not hold its own axis.
         chosen = own or solids
-        doubts += teeth.zone.doubts(Blank(chosen, frame))
+        doubts += doubts_about(teeth.zone, Blank(chosen, frame))
         made = teeth.cut(chosen, frame, clean, alone and bool(own))
         solids = [solid for solid in solids if solid not in chosen] + made
     if not teeth.has_cut:
@@ -71,8 +73,13 @@ class _Teeth:
     def __init__(self, result: Result, passes: int | None) -> None:
         self.result, self.passes, self.has_cut = result, passes, False
         self.waste = described(result, "waste", passes)
-        # A job with passes starts from a turned blank. One with none cuts all that is not gear.
-        self.zone = zone_of(result.job, turned=result._stages.stock is None)
+        assert result._stages.zone
+        self.zone = result._stages.zone
+
+    def extent(self) -> Floats:
+        """The low and the high corner of the zone."""
+        radius, height = self.zone.radius, self.zone.height
+        return np.array([[-radius, -radius, 0], [radius, radius, height]])
 
     def cut(
         self, solids: list[cq.Solid], frame: cq.Location, clean: bool, alone: bool

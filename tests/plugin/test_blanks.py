@@ -41,6 +41,15 @@ def test_a_centred_blank_gets_a_warning_or_a_centred_cut():
     assert volume(solids) == WHOLE and not doubts
 
 
+def test_a_blank_is_judged_by_the_shift_that_a_centre_distance_finds():
+    alpha, mate = math.radians(20), {"teeth": 30, "profile_shift": 0}
+    working = math.acos(22.5 * math.cos(alpha) / 22.8)
+    shift = 22.5 * (math.tan(working) - working - math.tan(alpha) + alpha) / math.tan(alpha)
+    job = cadplug.GearJob(gear=GEAR, mate=mate, pair={"centre_distance": 22.8})
+    _, doubts = cut(W().circle(8.5).extrude(5), job)
+    assert f"does not reach the tip diameter of {17 + 2 * shift:.6g} mm" in doubts
+
+
 @slow
 @pytest.mark.parametrize(
     ("blank", "words"),

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 
 from cadplug.jobs.core.product import Product
+from cadplug.jobs.core.zones import ToothZone
 from geometry.shapes.assembly import Assembly
 from geometry.shapes.findings import Check, Value
 
@@ -17,6 +18,8 @@ class Stages:
     """The whole part after that many passes."""
     waste: Callable[[int], Assembly] | None = None
     """What to subtract from a user's own blank, all round the part, for that many passes."""
+    zone: ToothZone | None = None
+    """Where the `waste` is cut. A job has both or neither."""
 
 
 @dataclass(frozen=True)

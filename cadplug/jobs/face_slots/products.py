@@ -8,6 +8,7 @@ import numpy as np
 from cadplug.jobs.core import product
 from cadplug.jobs.core.outcome import Stages
 from cadplug.jobs.core.product import Product
+from cadplug.jobs.core.zones import SlotZone
 from cadplug.jobs.face_slots.report import report_of
 from cadplug.jobs.face_slots.study import SlotStudy
 from geometry.curves.contour import Contour, Region
@@ -58,7 +59,9 @@ def products_of(study: SlotStudy) -> list[Product]:
 def stages_of(study: SlotStudy) -> Stages:
     """A pass is one cutter, through every slot."""
     stock = cache(lambda done: Assembly.single("stock", _stock(study, done)))
-    return Stages(study.head.cutters, stock, partial(_waste, study))
+    ring = study.ring
+    zone = SlotZone(ring.outer_radius, ring.thickness, ring.inner_radius, ring.depth)
+    return Stages(study.head.cutters, stock, partial(_waste, study), zone)
 
 
 def _cutters(cut: IndexedCut) -> Table:

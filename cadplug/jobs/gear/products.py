@@ -5,6 +5,7 @@ from functools import partial
 from cadplug.jobs.core import product
 from cadplug.jobs.core.outcome import Stages
 from cadplug.jobs.core.product import Product
+from cadplug.jobs.core.zones import GearZone
 from cadplug.jobs.gear.data_table import data_table
 from cadplug.jobs.gear.report import report_of
 from cadplug.jobs.gear.study import GearStudy
@@ -34,7 +35,9 @@ def products_of(study: GearStudy) -> list[Product]:
 
 
 def stages_of(study: GearStudy) -> Stages:
-    return Stages(waste=lambda _: Assembly.single("waste", study.gear.waste()))
+    """With no passes, the cut takes all that is not gear, and so makes the tips too."""
+    zone = GearZone.of(study.gear, turned=True)
+    return Stages(waste=lambda _: Assembly.single("waste", study.gear.waste()), zone=zone)
 
 
 def _solid(gear: InvoluteGear) -> Assembly:

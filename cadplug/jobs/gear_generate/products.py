@@ -9,6 +9,7 @@ import numpy as np
 from cadplug.jobs.core import product
 from cadplug.jobs.core.outcome import Stages
 from cadplug.jobs.core.product import BodyFormat, Product
+from cadplug.jobs.core.zones import GearZone
 from cadplug.jobs.gear_generate import tables
 from cadplug.jobs.gear_generate.report import report_of
 from cadplug.jobs.gear_generate.study import GeneratingStudy
@@ -64,7 +65,7 @@ def stages_of(study: GeneratingStudy) -> Stages:
     def waste(done: int) -> Assembly:
         return Assembly("waste", bodies.waste(study.passes[done - 1].space) if done else ())
 
-    return Stages(len(study.passes), stock, waste)
+    return Stages(len(study.passes), stock, waste, GearZone.of(study.gear))
 
 
 def _part(study: GeneratingStudy) -> Part:

@@ -8,6 +8,7 @@ from cadplug.fem import MeshPlan
 from cadplug.jobs.core import product
 from cadplug.jobs.core.outcome import Stages
 from cadplug.jobs.core.product import Product
+from cadplug.jobs.core.zones import GearZone
 from cadplug.jobs.gear_trace.machines import MachineStudy
 from cadplug.jobs.gear_trace.program import program_of
 from cadplug.jobs.gear_trace.report import report_of
@@ -61,6 +62,7 @@ def stages_of(study: TraceStudy) -> Stages:
         len(study.cut.passes),
         lambda passes: Assembly.single("stock", bodies.machined(study.gear, study.after(passes))),
         lambda passes: Assembly("waste", bodies.waste(study.gear, study.after(passes))),
+        GearZone.of(study.gear),
     )
 
 
