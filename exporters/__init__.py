@@ -1,6 +1,7 @@
 """Internal to cadplug: one module per file format, each with `write(path, shape, options)`.
 
-An exporter knows shapes, never a process. Each is imported on first use.
+An exporter knows shapes, never a process. STEP is also given the solids, which `cadplug` builds.
+Each is imported on first use.
 """
 
 import lazy_loader

@@ -1,7 +1,7 @@
 """Built solids as a named, coloured STEP assembly."""
 
 import re
-from dataclasses import dataclass
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -25,33 +25,19 @@ from OCP.XCAFDoc import XCAFDoc_ColorType, XCAFDoc_DocumentTool
 
 from exporters.options import Options
 from geometry.base.errors import FileError
-from geometry.shapes.colours import Colour
+from geometry.shapes.assembly import Assembly
 
 
-@dataclass(frozen=True)
-class BuiltPart:
-    """`shape` is the kernel's TopoDS_Shape, in millimetres and already in place."""
-
-    name: str
-    shape: Any
-    colour: Colour
-
-
-@dataclass(frozen=True)
-class BuiltAssembly:
-    name: str
-    parts: tuple[BuiltPart, ...]
-
-
-def write(path: Path, shape: BuiltAssembly, options: Options) -> None:
-    document = _document(shape, options.title)
+def write(path: Path, shape: Assembly, options: Options, built: Sequence[Any]) -> None:
+    """`built` has each part's TopoDS_Shape, in millimetres and already in place."""
+    document = _document(shape, built, options.title)
     writer = STEPCAFControl_Writer()
     # These are global to the process, which may be a user's own CadQuery program.
     printers = [(p, p.GetTraceLevel()) for p in Message.DefaultMessenger_s().Printers()]
     settings = {
         "write.step.unit": options.units.upper(),
         # Readers rebuild the 2D edges of planes and cylinders exactly, which halves the file.
-        "write.surfacecurve.mode": "Off" if all(map(_simple, shape.parts)) else "On",
+        "write.surfacecurve.mode": "Off" if all(map(_simple, built)) else "On",
     }
     earlier = {name: Interface_Static.CVal_s(name) for name in settings}
     try:
@@ -69,8 +55,8 @@ def write(path: Path, shape: BuiltAssembly, options: Options) -> None:
             printer.SetTraceLevel(level)
 
 
-def _simple(part: BuiltPart) -> bool:
-    faces = TopExp_Explorer(part.shape, TopAbs_FACE)
+def _simple(shape: Any) -> bool:
+    faces = TopExp_Explorer(shape, TopAbs_FACE)
     while faces.More():
         surface = BRepAdaptor_Surface(TopoDS.Face_s(faces.Current()), False)
         if surface.GetType() not in (GeomAbs_Plane, GeomAbs_Cylinder):
@@ -79,7 +65,7 @@ def _simple(part: BuiltPart) -> bool:
     return True
 
 
-def _document(assembly: BuiltAssembly, title: str) -> Any:
+def _document(assembly: Assembly, built: Sequence[Any], title: str) -> Any:
     document = TDocStd_Document(TCollection_ExtendedString("XmlOcaf"))
     XCAFDoc_DocumentTool.SetLengthUnit_s(document, 0.001)
     shapes = XCAFDoc_DocumentTool.ShapeTool_s(document.Main())
@@ -88,8 +74,8 @@ def _document(assembly: BuiltAssembly, title: str) -> Any:
     root = None if alone else _named(shapes.NewShape(), f"{title} {assembly.name}".strip())
     # Parts that are one solid in several places share its geometry, under the first one's name.
     solids, labels = TopTools_IndexedMapOfShape(), {}
-    for part in assembly.parts:
-        unplaced = part.shape.Located(TopLoc_Location())
+    for part, shape in zip(assembly.parts, built, strict=True):
+        unplaced = shape.Located(TopLoc_Location())
         key = solids.Add(unplaced), part.colour
         if key not in labels:
             labels[key] = _named(shapes.NewShape(), part.name)
@@ -98,9 +84,9 @@ def _document(assembly: BuiltAssembly, title: str) -> Any:
             colours.SetColor(labels[key], colour, XCAFDoc_ColorType.XCAFDoc_ColorSurf)
         label = labels[key]
         if root is not None:
-            _named(shapes.AddComponent(root, label, part.shape.Location()), part.name)
+            _named(shapes.AddComponent(root, label, shape.Location()), part.name)
         else:
-            shapes.SetShape(label, part.shape)
+            shapes.SetShape(label, shape)
     shapes.UpdateAssemblies()
     return document
 

@@ -23,10 +23,11 @@ try:
     from OCP.BRepGProp import BRepGProp
     from OCP.gp import gp, gp_Ax2, gp_Pnt, gp_Trsf
     from OCP.GProp import GProp_GProps
+    from OCP.TopAbs import TopAbs_SHELL
     from OCP.TopLoc import TopLoc_Location
-    from OCP.TopoDS import TopoDS_Iterator, TopoDS_Shape, TopoDS_Solid
+    from OCP.TopoDS import TopoDS_Shape, TopoDS_Solid
 
-    from cadplug.solids.topology import compound_of
+    from cadplug.solids.topology import compound_of, members_of
 except ImportError as error:
     raise MissingDependencyError(
         f"CadQuery does not load ({error}); on Debian or Ubuntu run "
@@ -47,10 +48,10 @@ def solids_of(body: Body) -> list[cq.Solid]:
 
 
 def shapes_of(assembly: Assembly) -> list[tuple[Part, cq.Shape]]:
-    """`kernel_shapes`, for CadQuery."""
+    """`kernel_shapes`, for CadQuery, each with its part."""
     import cadquery as cq
 
-    return [(part, cq.Shape.cast(shape)) for part, shape in kernel_shapes(assembly)]
+    return list(zip(assembly.parts, map(cq.Shape.cast, kernel_shapes(assembly)), strict=True))
 
 
 def kernel_solids(body: Body) -> list[TopoDS_Solid]:
@@ -59,7 +60,8 @@ def kernel_solids(body: Body) -> list[TopoDS_Solid]:
     solids: list[TopoDS_Solid] = builder.build(body)
     if len(solids) != body.pieces:
         raise BuildError(f"the kernel made {len(solids)} solids where there are {body.pieces}")
-    if not all(map(_closed, solids)):
+    shells = (shell for solid in solids for shell in members_of(solid, TopAbs_SHELL))
+    if not all(map(BRep_Tool.IsClosed_s, shells)):
         raise BuildError("the kernel made an open shell")
     if body.specimen is not None:
         kernel_solids(body.specimen)
@@ -90,13 +92,6 @@ def volume_of(shape: cq.Shape | TopoDS_Shape, precision: float | None = None) ->
     return float(properties.Mass())
 
 
-def _closed(solid: TopoDS_Solid) -> bool:
-    shells = TopoDS_Iterator(solid)
-    while shells.More() and BRep_Tool.IsClosed_s(shells.Value()):
-        shells.Next()
-    return not shells.More()
-
-
 def _location(placement: Floats) -> TopLoc_Location:
     """A rigid 4 × 4 transform as the kernel's."""
     transform = gp_Trsf()
@@ -105,8 +100,8 @@ def _location(placement: Floats) -> TopLoc_Location:
     return TopLoc_Location(transform)
 
 
-def kernel_shapes(assembly: Assembly) -> list[tuple[Part, TopoDS_Shape]]:
-    """Each part with its solid, or the compound of its pieces, in place."""
+def kernel_shapes(assembly: Assembly) -> list[TopoDS_Shape]:
+    """Each part's solid, or the compound of its pieces, in place."""
     built: dict[int, TopoDS_Shape] = {}
     shapes = []
     for part in track(assembly.parts, "Building solids"):
@@ -115,8 +110,7 @@ def kernel_shapes(assembly: Assembly) -> list[tuple[Part, TopoDS_Shape]]:
         except BuildError as error:
             error.reason = f"{part.name}: {error.reason}"
             raise
-        placed = shape if part.placement is None else shape.Moved(_location(part.placement))
-        shapes.append((part, placed))
+        shapes.append(shape if part.placement is None else shape.Moved(_location(part.placement)))
     return shapes
 
 

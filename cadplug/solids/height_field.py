@@ -3,16 +3,10 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
-from OCP.Geom import (
-    Geom_CylindricalSurface,
-    Geom_Line,
-    Geom_Plane,
-    Geom_SurfaceOfLinearExtrusion,
-)
+from OCP.Geom import Geom_CylindricalSurface, Geom_Line, Geom_Plane, Geom_SurfaceOfLinearExtrusion
 from OCP.Geom2d import Geom2d_Circle, Geom2d_Line
 from OCP.GeomAPI import GeomAPI
 from OCP.gp import gp, gp_Ax2d, gp_Ax3, gp_Dir, gp_Dir2d, gp_Pln, gp_Pnt, gp_Pnt2d
@@ -33,31 +27,19 @@ _EDGE_DEGREE = 5
 
 @dataclass(frozen=True)
 class _UprightWall:
-    """A `segment` between the parameters `span`. Its `surface` has those parameters and z, and
-    its `plan` is the curve in xy. The contour runs against a wall that is `backward`."""
+    """The part of a segment's wall between the parameters `span`. Its `surface` has those and z,
+    and they run from 0 to `whole` along the segment. `plan` is the curve in xy. The contour runs
+    against a wall that is `backward`."""
 
     segment: Segment
     plan: Any
     surface: Any
-    whole: tuple[float, float]
+    whole: float
     span: tuple[float, float]
     backward: bool
 
     def at(self, u: Floats) -> Floats:
-        return self.segment.at((u - self.whole[0]) / (self.whole[1] - self.whole[0]))
-
-    @property
-    def start(self) -> Floats:
-        return self.at(np.array([self.span[self.backward]]))
-
-
-@dataclass(frozen=True)
-class _Lid:
-    """The bottom (`index` 0) or the top. `level` is None where it is curved."""
-
-    index: int
-    level: float | None
-    surface: Any
+        return self.segment.at(u / self.whole)
 
 
 def build(body: HeightField) -> list[TopoDS_Solid]:
@@ -65,40 +47,42 @@ def build(body: HeightField) -> list[TopoDS_Solid]:
 
 
 def _solid(region: Region, faces: HeightSplines) -> TopoDS_Solid:
-    lids = _lid(faces, 0), _lid(faces, 1)
+    levels = [_level(faces.poles[..., index]) for index in (0, 1)]
+    lids = [_lid(faces, index, level) for index, level in enumerate(levels)]
     sides = []
-    loops: tuple[list[list[Any]], ...] = ([], [])
+    outlines: tuple[list[list[Any]], ...] = ([], [])
     for contour in region.contours:
         walls = list(_walls(contour))
-        posts = [_post(wall.start, faces) for wall in walls]
-        for lid_loops in loops:
-            lid_loops.append([])
+        posts = [_post(wall, faces) for wall in walls]
+        for loops in outlines:
+            loops.append([])
         for wall, *ends in zip(walls, posts, [*posts[1:], posts[0]], strict=True):
             first, last = ends[::-1] if wall.backward else ends
-            rims = [
-                _rim(wall, lid, curves, first[lid.index], last[lid.index])
-                for lid, curves in zip(lids, _rim_curves(wall, lids, faces), strict=True)
-            ]
-            for u, post in zip(wall.span, (first[2], last[2]), strict=True):
-                topology.lay_on(post, wall.surface, Geom2d_Line(gp_Pnt2d(u, 0), gp_Dir2d(0, 1)))
-            edges = [rims[0], last[2], rims[1].Reversed(), first[2].Reversed()]
-            side = topology.face_on(wall.surface, [edges])
+            curves, (lower, upper) = zip(*_rim_curves(wall, levels, faces), strict=True)
+            rims = [topology.edge_on(curves[k], wall.span, first[k], last[k]) for k in (0, 1)]
+            left, right = (Geom2d_Line(gp_Pnt2d(u, 0), gp_Dir2d(0, 1)) for u in wall.span)
+            edges, traces = (rims[0], last[2], rims[1], first[2]), (lower, right, upper, left)
+            side = topology.four_sided(wall.surface, edges, traces)
             sides.append(side.Reversed() if wall.backward else side)
-            for lid_loops, rim in zip(loops, rims, strict=True):
-                lid_loops[-1].append(rim.Reversed() if wall.backward else rim)
-    bottom, top = (topology.face_on(lid.surface, loops[lid.index]) for lid in lids)
+            for lid, loops, rim in zip(lids, outlines, rims, strict=True):
+                topology.lay_on(rim, lid, wall.plan)
+                loops[-1].append(rim.Reversed() if wall.backward else rim)
+    bottom, top = map(topology.face_on, lids, outlines)
     return topology.solid_within([top, bottom.Reversed(), *sides])
 
 
-def _lid(faces: HeightSplines, index: int) -> _Lid:
-    z = faces.poles[..., index]
-    if np.ptp(z) <= tolerances.JOIN / 10:
-        level = float(np.median(z))
-        return _Lid(index, level, Geom_Plane(gp_Pnt(0, 0, level), gp.DZ_s()))
+def _level(poles: Floats) -> float | None:
+    """The z of a lid, or None where it is curved."""
+    return float(np.median(poles)) if np.ptp(poles) <= tolerances.JOIN / 10 else None
+
+
+def _lid(faces: HeightSplines, index: int, level: float | None) -> Any:
+    """The surface of the bottom (0) or the top (1)."""
+    if level is not None:
+        return topology.level_plane(level)
     x, y = np.meshgrid(greville(faces.x_knots), greville(faces.y_knots), indexing="ij")
-    knots = faces.x_knots, faces.y_knots
-    surface = topology.spline_surface(np.stack([x, y, z], axis=-1), knots, (DEGREE, DEGREE))
-    return _Lid(index, None, surface)
+    poles = np.stack([x, y, faces.poles[..., index]], axis=-1)
+    return topology.spline_surface(poles, (faces.x_knots, faces.y_knots), (DEGREE, DEGREE))
 
 
 def _walls(contour: Contour) -> Iterator[_UprightWall]:
@@ -108,35 +92,35 @@ def _walls(contour: Contour) -> Iterator[_UprightWall]:
     for segment in segments:
         backward = runs_backward(segment)
         segment = segment.reversed() if backward else segment
-        plan, surface, (first, last) = _plan_and_surface(segment)
+        plan, surface, whole = _plan_and_surface(segment)
         # Halves spare a closed wall its seam.
-        stops = [first, (first + last) / 2, last] if len(segments) == 1 else [first, last]
-        spans = list(pairwise(stops))
+        spans = [(0.0, whole / 2), (whole / 2, whole)] if len(segments) == 1 else [(0.0, whole)]
         for span in spans[::-1] if backward else spans:
-            yield _UprightWall(segment, plan, surface.Copy(), (first, last), span, backward)
+            yield _UprightWall(segment, plan, surface.Copy(), whole, span, backward)
 
 
-def _plan_and_surface(segment: Segment) -> tuple[Any, Any, tuple[float, float]]:
+def _plan_and_surface(segment: Segment) -> tuple[Any, Any, float]:
     if isinstance(segment, Line):
         x, y = np.subtract(segment.end, segment.start).tolist()
         axes = gp_Ax3(gp_Pnt(*segment.start, 0), gp_Dir(y, -x, 0), gp_Dir(x, y, 0))
         plan = Geom2d_Line(gp_Pnt2d(*segment.start), gp_Dir2d(x, y))
-        return plan, Geom_Plane(axes), (0.0, segment.length)
+        return plan, Geom_Plane(axes), segment.length
     if isinstance(segment, Arc):
         x, y = math.cos(segment.start_angle), math.sin(segment.start_angle)
         axes = gp_Ax3(gp_Pnt(*segment.centre, 0), gp.DZ_s(), gp_Dir(x, y, 0))
         plan = Geom2d_Circle(gp_Ax2d(gp_Pnt2d(*segment.centre), gp_Dir2d(x, y)), segment.radius)
-        return plan, Geom_CylindricalSurface(axes, segment.radius), (0.0, segment.sweep)
+        return plan, Geom_CylindricalSurface(axes, segment.radius), segment.sweep
     plan = topology.surface_spline(segment.poles, segment.knots, segment.degree)
-    return plan, Geom_SurfaceOfLinearExtrusion(_lifted(plan, 0.0), gp.DZ_s()), (0.0, 1.0)
+    return plan, Geom_SurfaceOfLinearExtrusion(_lifted(plan, 0.0), gp.DZ_s()), 1.0
 
 
 def _lifted(plan: Any, level: float) -> Any:
     return GeomAPI.To3d_s(plan, gp_Pln(gp_Ax3(gp_Pnt(0, 0, level), gp.DZ_s(), gp.DX_s())))
 
 
-def _post(point: Floats, faces: HeightSplines) -> tuple[Any, Any, Any]:
-    """The lower and the upper vertex at a corner (1, 2), and the edge between them."""
+def _post(wall: _UprightWall, faces: HeightSplines) -> tuple[Any, Any, Any]:
+    """The lower and the upper vertex where the contour enters the wall, and the edge between."""
+    point = wall.at(np.array([wall.span[wall.backward]]))
     (x, y), (low, high) = point[0].tolist(), faces.at(point)[0].tolist()
     lower, upper = topology.vertex_at((x, y, low)), topology.vertex_at((x, y, high))
     upright = Geom_Line(gp_Pnt(x, y, 0), gp.DZ_s())
@@ -144,7 +128,7 @@ def _post(point: Floats, faces: HeightSplines) -> tuple[Any, Any, Any]:
 
 
 def _rim_curves(
-    wall: _UprightWall, lids: tuple[_Lid, _Lid], faces: HeightSplines
+    wall: _UprightWall, levels: list[float | None], faces: HeightSplines
 ) -> Iterator[tuple[Any, Any]]:
     """Where the wall meets each lid: the curve in space, and its trace on the wall."""
     first, last = wall.span
@@ -155,22 +139,13 @@ def _rim_curves(
         return np.stack([np.column_stack([points, z, u]) for z in faces.at(points).T], axis=1)
 
     # The lids have the same knots, so one fit serves both.
-    if any(lid.level is None for lid in lids):
+    if None in levels:
         poles, knots = bspline.fit(along, topology.EDGE_FIT, _EDGE_DEGREE)
         knots = np.interp(knots, (0, 1), wall.span)
-    for lid in lids:
-        if lid.level is None:
-            own = poles[:, lid.index]
+    for index, level in enumerate(levels):
+        if level is None:
+            own = poles[:, index]
             curve = topology.spline_curve(own[:, :3], knots, _EDGE_DEGREE)
             yield curve, topology.surface_spline(own[:, [3, 2]], knots, _EDGE_DEGREE)
         else:
-            yield _lifted(wall.plan, lid.level), Geom2d_Line(gp_Pnt2d(0, lid.level), gp_Dir2d(1, 0))
-
-
-def _rim(wall: _UprightWall, lid: _Lid, curves: tuple[Any, Any], start: Any, end: Any) -> Any:
-    """The edge between a wall and a lid."""
-    curve, trace = curves
-    edge = topology.edge_on(curve, wall.span, start, end)
-    topology.lay_on(edge, wall.surface, trace)
-    topology.lay_on(edge, lid.surface, wall.plan)
-    return edge
+            yield _lifted(wall.plan, level), Geom2d_Line(gp_Pnt2d(0, level), gp_Dir2d(1, 0))

@@ -10,6 +10,7 @@ span of a face at every point, and for a higher degree hardly at all.
 
 import cmath
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -23,7 +24,7 @@ from OCP.TopoDS import TopoDS_Solid
 
 from cadplug.solids import topology
 from cadplug.solids.outlines import SketchPlane, loop_of, runs_backward
-from cadplug.solids.topology import spline_curve
+from cadplug.solids.topology import spline_curve, straight_trace, upright_axes
 from geometry.base.errors import LimitError
 from geometry.base.progress import track
 from geometry.curves.contour import Contour, Region
@@ -120,13 +121,10 @@ def _solid(region: Region, screw: _Screw) -> TopoDS_Solid:
         round_wall(contour, *heights) if is_round(contour) else _wall(contour, screw)
         for contour in region.contours
     ]
-    bottom = topology.face_on(
-        SketchPlane(screw.body.bottom).surface(), [wall.bottom for wall in walls]
-    )
-    top = topology.face_on(SketchPlane(screw.body.top).surface(), [wall.top for wall in walls])
-    return topology.solid_within(
-        [*(f for wall in walls for f in wall.faces), bottom.Reversed(), top]
-    )
+    bottom = topology.face_on(topology.level_plane(heights[0]), [wall.bottom for wall in walls])
+    top = topology.face_on(topology.level_plane(heights[1]), [wall.top for wall in walls])
+    sides = [face for wall in walls for face in wall.faces]
+    return topology.solid_within([*sides, bottom.Reversed(), top])
 
 
 def round_wall(contour: Contour, bottom: float, top: float) -> _SweptWall:
@@ -154,10 +152,15 @@ def _wall(contour: Contour, screw: _Screw) -> _SweptWall:
         for k, piece in enumerate(pieces):
             backward = runs_backward(piece)
             i, j = ((k + 1) % count, k) if backward else (k, (k + 1) % count)
-            patch = _patch(piece.reversed() if backward else piece, screw, band)
-            lower = sections[k] or patch.section(0, below[i], below[j])
-            sections[k] = patch.section(1, above[i], above[j])
-            face = patch.face(lower, rails[j], sections[k], rails[i])
+            forward = piece.reversed() if backward else piece
+            if isinstance(forward, Arc):
+                patch = _cylinder_patch(forward, screw, band)
+            else:
+                patch = _spline_patch(forward, screw, band)
+            lower = sections[k] or topology.edge_on(patch.curve(0), patch.span, below[i], below[j])
+            sections[k] = topology.edge_on(patch.curve(1), patch.span, above[i], above[j])
+            edges = lower, rails[j], sections[k], rails[i]
+            face = topology.four_sided(patch.surface, edges, patch.traces)
             faces.append(face.Reversed() if backward else face)
             if band == 0:
                 first.append(lower)
@@ -182,68 +185,44 @@ def _pieces(contour: Contour) -> list[Arc | Spline]:
     return pieces
 
 
-class _SplinePatch:
-    """One band of the surface that a spline sweeps: u along the spline, v up the helix."""
+@dataclass(frozen=True)
+class _Patch:
+    """One band of the surface that a piece sweeps. `curve` gives its lower (0) or its upper (1)
+    end, over the parameters `span`. The `traces` are as `four_sided` takes them."""
 
-    def __init__(self, spline: Spline, screw: _Screw, band: int) -> None:
-        self.surface = screw.surface(spline, band)
-
-    def section(self, level: int, start: Any, end: Any) -> Any:
-        return topology.edge_on(self.surface.VIso(level), _WHOLE, start, end)
-
-    def face(self, *edges: Any) -> Any:
-        sides = [(0, 0, 1, 0), (1, 0, 0, 1), (0, 1, 1, 0), (0, 0, 0, 1)]
-        traces = [Geom2d_Line(gp_Pnt2d(u, v), gp_Dir2d(du, dv)) for u, v, du, dv in sides]
-        return _bounded(self.surface, edges, traces)
+    surface: Any
+    curve: Callable[[int], Any]
+    span: tuple[float, float]
+    traces: list[Any]
 
 
-class _CylinderPatch:
-    """One band of the cylinder that an arc about the axis sweeps: u is the angle, v is z."""
-
-    def __init__(self, arc: Arc, screw: _Screw, band: int) -> None:
-        self.arc, self.heights = arc, (screw.height(band), screw.height(band + 1))
-        self.angles = [arc.start_angle + screw.twist * height for height in self.heights]
-        # The surface's seam is put opposite the face.
-        self.seam = sum(self.angles) / 2 + arc.sweep / 2 - math.pi
-        self.surface = Geom_CylindricalSurface(gp_Ax3(self._axes(0.0, self.seam)), arc.radius)
-
-    @staticmethod
-    def _axes(height: float, angle: float) -> Any:
-        axes = SketchPlane(height).axes((0.0, 0.0))
-        return axes.Rotated(axes.Axis(), angle)
-
-    def section(self, level: int, start: Any, end: Any) -> Any:
-        circle = Geom_Circle(self._axes(self.heights[level], self.angles[level]), self.arc.radius)
-        return topology.edge_on(circle, (0.0, self.arc.sweep), start, end)
-
-    def face(self, *edges: Any) -> Any:
-        (low, high), (u0, u1) = self.heights, (angle - self.seam for angle in self.angles)
-        sweep = self.arc.sweep
-        traces = [
-            Geom2d_Line(gp_Pnt2d(u0, low), gp_Dir2d(1, 0)),
-            _slant((u0 + sweep, low), (u1 + sweep, high)),
-            Geom2d_Line(gp_Pnt2d(u1, high), gp_Dir2d(1, 0)),
-            _slant((u0, low), (u1, high)),
-        ]
-        return _bounded(self.surface, edges, traces)
+def _spline_patch(spline: Spline, screw: _Screw, band: int) -> _Patch:
+    """u runs along the spline, and v up the helix."""
+    surface = screw.surface(spline, band)
+    sides = [(0, 0, 1, 0), (1, 0, 0, 1), (0, 1, 1, 0), (0, 0, 0, 1)]
+    traces = [Geom2d_Line(gp_Pnt2d(u, v), gp_Dir2d(du, dv)) for u, v, du, dv in sides]
+    return _Patch(surface, surface.VIso, _WHOLE, traces)
 
 
-def _patch(piece: Arc | Spline, screw: _Screw, band: int) -> _CylinderPatch | _SplinePatch:
-    if isinstance(piece, Arc):
-        return _CylinderPatch(piece, screw, band)
-    return _SplinePatch(piece, screw, band)
+def _cylinder_patch(arc: Arc, screw: _Screw, band: int) -> _Patch:
+    """Of an arc about the axis: u is the angle, and v is z."""
+    low, high = heights = screw.height(band), screw.height(band + 1)
+    angles = [arc.start_angle + screw.twist * height for height in heights]
+    # The surface's seam is put opposite the face.
+    seam = sum(angles) / 2 + arc.sweep / 2 - math.pi
+    surface = Geom_CylindricalSurface(gp_Ax3(upright_axes((0, 0, 0), seam)), arc.radius)
+    u0, u1 = (angle - seam for angle in angles)
+    traces = [
+        Geom2d_Line(gp_Pnt2d(u0, low), gp_Dir2d(1, 0)),
+        straight_trace((u0 + arc.sweep, low), (u1 + arc.sweep, high)),
+        Geom2d_Line(gp_Pnt2d(u1, high), gp_Dir2d(1, 0)),
+        straight_trace((u0, low), (u1, high)),
+    ]
 
+    def circle(end: int) -> Any:
+        return Geom_Circle(upright_axes((0, 0, heights[end]), angles[end]), arc.radius)
 
-def _slant(start: Point, end: Point) -> Any:
-    return topology.surface_spline(np.array([start, end]), _STRAIGHT, 1)
-
-
-def _bounded(surface: Any, edges: tuple[Any, ...], traces: list[Any]) -> Any:
-    """The face inside its lower, right, upper and left edges, whose curves in (u, v) are given."""
-    for edge, trace in zip(edges, traces, strict=True):
-        topology.lay_on(edge, surface, trace)
-    lower, right, upper, left = edges
-    return topology.face_on(surface, [[lower, right, upper.Reversed(), left.Reversed()]])
+    return _Patch(surface, circle, (0.0, arc.sweep), traces)
 
 
 def _ring(edges: list[Any], pieces: list[Arc | Spline]) -> list[Any]:

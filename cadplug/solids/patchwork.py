@@ -1,25 +1,15 @@
 """A patchwork's solids, on its own surfaces and edges."""
 
-import math
 from functools import cache
 from typing import Any
 
 import numpy as np
-from OCP.Geom import Geom_Circle, Geom_CylindricalSurface, Geom_Line, Geom_Plane
-from OCP.gp import gp, gp_Ax2, gp_Ax3, gp_Dir, gp_Pnt
+from OCP.Geom import Geom_Circle, Geom_CylindricalSurface, Geom_Line
+from OCP.gp import gp_Ax3, gp_Dir, gp_Pnt
 from OCP.TopoDS import TopoDS_Solid
 
 from cadplug.solids import topology
-from geometry.shapes.patchwork import (
-    Curve,
-    Cylinder,
-    Level,
-    Patch,
-    Patchwork,
-    Round,
-    Seam,
-    Surface,
-)
+from geometry.shapes.patchwork import Curve, Cylinder, Level, Patch, Patchwork, Round, Seam, Surface
 
 
 def build(body: Patchwork) -> list[TopoDS_Solid]:
@@ -51,15 +41,11 @@ def build(body: Patchwork) -> list[TopoDS_Solid]:
     return [topology.solid_within(map(face_of, faces)) for faces in body.shells]
 
 
-def _towards(angle: float) -> Any:
-    return gp_Dir(math.cos(angle), math.sin(angle), 0)
-
-
 def _surface(surface: Surface) -> Any:
     if isinstance(surface, Level):
-        return Geom_Plane(gp_Pnt(0, 0, surface.height), gp.DZ_s())
+        return topology.level_plane(surface.height)
     if isinstance(surface, Cylinder):
-        axes = gp_Ax3(gp_Pnt(), gp.DZ_s(), _towards(surface.start))
+        axes = gp_Ax3(topology.upright_axes((0, 0, 0), surface.start))
         return Geom_CylindricalSurface(axes, surface.radius)
     rails = surface.rails
     knots = rails.knots, np.repeat(surface.across, 2)
@@ -68,8 +54,7 @@ def _surface(surface: Surface) -> Any:
 
 def _curve(curve: Curve | Round) -> Any:
     if isinstance(curve, Round):
-        axes = gp_Ax2(gp_Pnt(0, 0, curve.level), gp.DZ_s(), _towards(curve.start))
-        return Geom_Circle(axes, curve.radius)
+        return Geom_Circle(topology.upright_axes((0, 0, curve.level), curve.start), curve.radius)
     if curve.degree == 1:
         start, end = curve.poles
         return Geom_Line(gp_Pnt(*start.tolist()), gp_Dir(*(end - start).tolist()))

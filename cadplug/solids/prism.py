@@ -5,11 +5,10 @@ from typing import Any
 from OCP.BRepPrimAPI import BRepPrimAPI_MakePrism
 from OCP.gp import gp_Vec
 from OCP.TopAbs import TopAbs_FACE
-from OCP.TopExp import TopExp
 from OCP.TopoDS import TopoDS_Solid
-from OCP.TopTools import TopTools_IndexedMapOfShape
 
 from cadplug.solids.outlines import SketchPlane, face_of
+from cadplug.solids.topology import members_of
 from geometry.shapes.bodies import Prism
 
 
@@ -21,6 +20,4 @@ def build(body: Prism) -> list[TopoDS_Solid]:
 
 def witness(solid: TopoDS_Solid) -> Any:
     """A valid plane face extrudes to a valid solid. The kernel lists the end faces last."""
-    faces = TopTools_IndexedMapOfShape()
-    TopExp.MapShapes_s(solid, TopAbs_FACE, faces)
-    return faces.FindKey(faces.Extent())
+    return members_of(solid, TopAbs_FACE)[-1]

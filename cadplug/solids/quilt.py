@@ -20,7 +20,6 @@ from OCP.TopoDS import TopoDS, TopoDS_Solid
 
 from cadplug.solids import topology
 from cadplug.solids.helical import MAX_FACES, round_wall
-from cadplug.solids.outlines import SketchPlane
 from geometry.base.errors import BuildError, LimitError
 from geometry.base.progress import track
 from geometry.curves.segments import Arc
@@ -213,7 +212,7 @@ class _Sewing:
             loop = lid.loop[::-1] if lid.faces_up else lid.loop
             edges = [self._directed(side, repeat, lid.faces_up) for side, repeat in loop]
             loops = [*circle, edges] if self.body.rim else [edges, *circle]
-            face = topology.face_on(SketchPlane(lid.height).surface(), loops)
+            face = topology.face_on(topology.level_plane(lid.height), loops)
             faces.append(face if lid.faces_up else face.Reversed())
         return faces
 

@@ -10,7 +10,8 @@ from cadplug.solids import topology
 from geometry.numerics.arrays import Floats
 from geometry.shapes.shavings import DEGREE, Shavings, even_knots, parted
 
-_STRAIGHT = np.array([0.0, 0.0, 1.0, 1.0])
+_UNIT_SQUARE = ((0, 0), (1, 0)), ((1, 0), (1, 1)), ((0, 1), (1, 1)), ((0, 0), (0, 1))
+"""The ends of its sides, as `four_sided` takes them."""
 
 
 def build(body: Shavings) -> list[TopoDS_Solid]:
@@ -47,9 +48,7 @@ def _piece(net: Floats) -> TopoDS_Solid:
         knots = even_knots(poles.shape[0]), even_knots(poles.shape[1])
         surface = topology.spline_surface(poles, knots, (DEGREE, DEGREE))
         edges = along(k, 0), across(side, k + 1), along(k, 1), across(side, k)
-        ends = np.array([[(0, 0), (1, 0)], [(1, 0), (1, 1)], [(0, 1), (1, 1)], [(0, 0), (0, 1.0)]])
-        for own, trace in zip(edges, ends, strict=True):
-            topology.lay_on(own, surface, topology.surface_spline(trace, _STRAIGHT, 1))
-        face = topology.face_on(surface, [[*edges[:2], *(own.Reversed() for own in edges[2:])]])
+        traces = [topology.straight_trace(*ends) for ends in _UNIT_SQUARE]
+        face = topology.four_sided(surface, edges, traces)
         faces.append(face.Reversed() if side else face)
     return topology.solid_within(faces)

@@ -1,14 +1,15 @@
 """Solids put together from their own surfaces and shared edges, with no booleans or sewing."""
 
-from collections.abc import Iterable
+import math
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from typing import Any
 
 import numpy as np
 from OCP.BRep import BRep_Builder
-from OCP.Geom import Geom_BSplineCurve, Geom_BSplineSurface
+from OCP.Geom import Geom_BSplineCurve, Geom_BSplineSurface, Geom_Plane
 from OCP.Geom2d import Geom2d_BSplineCurve
-from OCP.gp import gp_Pnt, gp_Pnt2d
+from OCP.gp import gp, gp_Ax2, gp_Dir, gp_Pnt, gp_Pnt2d
 from OCP.TColgp import TColgp_Array1OfPnt, TColgp_Array1OfPnt2d, TColgp_Array2OfPnt
 from OCP.TColStd import TColStd_Array1OfInteger, TColStd_Array1OfReal
 from OCP.TopAbs import TopAbs_FORWARD, TopAbs_REVERSED
@@ -26,7 +27,7 @@ from OCP.TopoDS import (
 from OCP.TopTools import TopTools_IndexedMapOfShape
 
 from geometry.numerics import tolerances
-from geometry.numerics.arrays import Floats
+from geometry.numerics.arrays import Floats, Point
 
 _BUILDER = BRep_Builder()
 EDGE_TOLERANCE = 4 * tolerances.JOIN
@@ -76,6 +77,21 @@ def surface_spline(poles: Floats, knots: Floats, degree: int) -> Any:
     """The kernel's B-spline with `poles` (n, 2), in the parameters of a surface."""
     points = _array(TColgp_Array1OfPnt2d, [gp_Pnt2d(*pole) for pole in poles.tolist()])
     return Geom2d_BSplineCurve(points, *_knot_arrays(knots), degree)
+
+
+def straight_trace(start: Point, end: Point) -> Any:
+    """A line in the parameters of a surface, whose own parameter runs from 0 to 1."""
+    return surface_spline(np.array([start, end]), np.array([0.0, 0.0, 1.0, 1.0]), 1)
+
+
+def level_plane(height: float) -> Any:
+    """The plane whose parameters are x and y."""
+    return Geom_Plane(gp_Pnt(0, 0, height), gp.DZ_s())
+
+
+def upright_axes(origin: Sequence[float], angle: float) -> Any:
+    """Of a circle or a cylinder that is counter-clockwise about z, and starts at `angle`."""
+    return gp_Ax2(gp_Pnt(*origin), gp.DZ_s(), gp_Dir(math.cos(angle), math.sin(angle), 0))
 
 
 def vertex_at(point: Iterable[float], reach: float = EDGE_TOLERANCE) -> Any:
@@ -130,6 +146,15 @@ def face_on(surface: Any, loops: Iterable[Iterable[Any]]) -> Any:
     for loop in loops:
         _BUILDER.Add(face, wire_of(loop))
     return face
+
+
+def four_sided(surface: Any, edges: Sequence[Any], traces: Sequence[Any]) -> Any:
+    """The face inside its lower, right, upper and left `edges`, which run along u or v, and have
+    these `traces` on the surface."""
+    for edge, trace in zip(edges, traces, strict=True):
+        lay_on(edge, surface, trace)
+    lower, right, upper, left = edges
+    return face_on(surface, [[lower, right, upper.Reversed(), left.Reversed()]])
 
 
 def solid_within(faces: Iterable[Any]) -> TopoDS_Solid:

@@ -19,6 +19,7 @@ from geometry.meshing.mesh import cap
 from geometry.meshing.refine import ahead, refined, twins_of
 from geometry.numerics.arrays import Bools, Floats, Ints
 from geometry.shapes.height_field import THINNEST, Height, HeightField, heights_at
+from geometry.shapes.loops import loops_of
 
 _CELLS = 1500
 """About how many cells the search has. A patch smaller than one of them may be missed."""
@@ -122,13 +123,8 @@ def _loops(net: _Net, above: Bools) -> Iterator[Ints]:
     leaving[net.triangles.ravel()[outline]] = outline
     along = outline[ends_above[outline]]
     following[along] = leaving[net.triangles.ravel()[ahead(along)]]
-    unseen = set(np.union1d(np.flatnonzero(falls), along).tolist())
-    while unseen:
-        loop = [min(unseen)]
-        while (side := int(following[loop[-1]])) != loop[0]:
-            loop.append(side)
-        unseen.difference_update(loop)
-        yield np.array(loop)
+    met = np.union1d(np.flatnonzero(falls), along)
+    return map(np.array, loops_of(dict(zip(met.tolist(), following[met].tolist(), strict=True))))
 
 
 @dataclass

@@ -12,7 +12,14 @@ import numpy as np
 from geometry.curves.contour import Region
 from geometry.curves.polylines import off_chord
 from geometry.curves.segments import MAX_CHORD_TURN
-from geometry.meshing.mesh import Mesh, cap, check_facet_count, check_facet_limit, rings_of
+from geometry.meshing.mesh import (
+    MAX_FACETS,
+    Mesh,
+    cap,
+    check_facet_count,
+    check_facet_limit,
+    rings_of,
+)
 from geometry.numerics.arrays import Floats, Ints, as_complex, counted_out, grid_triangles
 from geometry.shapes.helical import Helical, is_round
 
@@ -73,8 +80,11 @@ class _RailedWall:
         """Strips are split until they follow the section that is square to the rails."""
         square = self._screwed(self.loop, -self.ahead)
         strips = list(pairwise(np.linspace(0, len(self.ring), 4).astype(int).tolist()))
-        rails = []
+        rails: list[int] = []
         while strips:
+            # Every strip gets a rail. A hopeless count is not worth finishing.
+            if (facets := 2 * (len(rails) + len(strips)) * self.steps) > MAX_FACETS:
+                check_facet_count(facets)
             first, last = strips.pop()
             if (split := self._split(square, first, last)) is None:
                 rails.append(first)

@@ -35,6 +35,12 @@ class Mesh:
         triangles = [mesh.triangles + first for mesh, first in zip(meshes, firsts, strict=False)]
         return cls(np.concatenate([mesh.vertices for mesh in meshes]), np.concatenate(triangles))
 
+    @classmethod
+    def of_used(cls, vertices: Floats, triangles: Ints) -> Mesh:
+        """Without the vertices that no triangle has."""
+        used, renumbered = np.unique(triangles, return_inverse=True)
+        return cls(vertices[used], renumbered.reshape(-1, 3))
+
     @property
     def volume(self) -> float:
         a, b, c = (self.vertices - self.vertices[0])[self.triangles.T]
@@ -81,7 +87,7 @@ def check_facet_limit(count: float) -> None:
     """For a count that is only a start, and would mislead as an estimate of the whole."""
     if count > MAX_FACETS:
         raise LimitError(
-            f"a mesh would have {count:,.0f} facets, and the limit is {MAX_FACETS:,}; "
+            f"a mesh would have {count:,.0f} facets or more, and the limit is {MAX_FACETS:,}; "
             "use a larger tolerance, or leave STL and GLB out",
             quantity="chord_tolerance",
         )
@@ -145,12 +151,3 @@ def tube(loops: Ints) -> Ints:
     """Triangles between successive closed `loops` (levels, n) of vertex indices. They face
     outward when the loops run counter-clockwise seen from the last level."""
     return grid_triangles(np.vstack([loops.T, loops.T[:1]]))
-
-
-def stacked(rings: Sequence[Floats], levels: Floats) -> Mesh:
-    """The closed mesh through `levels` (k, n, 3): copies of the rings' n points, bottom first."""
-    index = np.arange(levels.shape[0] * levels.shape[1]).reshape(levels.shape[:2])
-    loops = np.split(index, np.cumsum([len(ring) for ring in rings])[:-1], axis=1)
-    lid = cap(rings)
-    triangles = [lid[:, ::-1], lid + index[-1, 0], *map(tube, loops)]
-    return Mesh(levels.reshape(-1, 3), np.concatenate(triangles))

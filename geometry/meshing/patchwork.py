@@ -9,7 +9,7 @@ from geometry.base.errors import BuildError
 from geometry.curves.segments import MAX_CHORD_TURN
 from geometry.meshing.mesh import Mesh, cap, check_facet_count
 from geometry.numerics.arrays import Floats, Ints
-from geometry.shapes.patchwork import Level, Patch, Patchwork, Ruled, Seam, edges_of
+from geometry.shapes.patchwork import Level, Patch, Patchwork, Ruled, Seam
 
 _SQUASH = 1e-3
 """Squashed along its straight lines, a face is triangulated in strips that follow them."""
@@ -26,7 +26,8 @@ def mesh(body: Patchwork, tolerance: float) -> Mesh:
 
 def _shell(vertices: Floats, faces: tuple[Patch, ...], tolerance: float) -> Mesh:
     """The chords of a face are halved until its outline is simple and its facets close enough."""
-    counts = {edge: _chords(edge, tolerance / 2) for edge in edges_of(faces)}
+    edges = [edge for face in faces for edge, side in face.sides if side == 0]
+    counts = {edge: _chords(edge, tolerance / 2) for edge in edges}
     filled: dict[Patch, Ints | None] = {}
     stale = set(faces)
     for _ in range(14):
@@ -35,9 +36,9 @@ def _shell(vertices: Floats, faces: tuple[Patch, ...], tolerance: float) -> Mesh
         failed = [face for face in stale if filled[face] is None]
         if not failed:
             return _gathered(vertices, faces, counts, filled)
-        finer = {edge for face in failed for loop in face.loops for edge, _ in loop}
+        finer = {edge for face in failed for edge, _ in face.sides}
         counts |= {edge: 2 * counts[edge] for edge in finer}
-        stale = {f for f in faces if any(edge in finer for loop in f.loops for edge, _ in loop)}
+        stale = {face for face in faces if any(edge in finer for edge, _ in face.sides)}
     raise BuildError("a face is too narrow to mesh")
 
 
@@ -115,7 +116,6 @@ def _gathered(
         first += count - 1
     triangles = []
     for face in faces:
-        outline = [index[e][:: 1 - 2 * side][:-1] for loop in face.loops for e, side in loop]
+        outline = [index[edge][:: 1 - 2 * side][:-1] for edge, side in face.sides]
         triangles.append(np.concatenate(outline)[filled[face]])
-    used, renumbered = np.unique(np.concatenate(triangles), return_inverse=True)
-    return Mesh(np.concatenate(points)[used], renumbered.reshape(-1, 3))
+    return Mesh.of_used(np.concatenate(points), np.concatenate(triangles))

@@ -2,16 +2,20 @@
 
 import numpy as np
 
-from geometry.meshing.mesh import Mesh, rings_of, stacked
+from geometry.curves.contour import Region
+from geometry.meshing.mesh import Mesh, cap, rings_of, tube
 from geometry.shapes.bodies import Prism
 
 
 def mesh(body: Prism, tolerance: float) -> Mesh:
-    shells = []
-    for region in body.regions:
-        rings = rings_of(region, tolerance)
-        outline = np.concatenate(rings)
-        ends = (outline, body.bottom), (outline + body.lean, body.top)
-        levels = [np.insert(points, 2, z, axis=1) for points, z in ends]
-        shells.append(stacked(rings, np.array(levels)))
-    return Mesh.joined(shells)
+    return Mesh.joined([_shell(region, body, tolerance) for region in body.regions])
+
+
+def _shell(region: Region, body: Prism, tolerance: float) -> Mesh:
+    rings = rings_of(region, tolerance)
+    outline, lid = np.concatenate(rings), cap(rings)
+    ends = (outline, body.bottom), (outline + body.lean, body.top)
+    vertices = np.concatenate([np.insert(points, 2, z, axis=1) for points, z in ends])
+    index = np.arange(len(vertices)).reshape(2, -1)
+    loops = np.split(index, np.cumsum([len(ring) for ring in rings])[:-1], axis=1)
+    return Mesh(vertices, np.concatenate([lid[:, ::-1], lid + len(outline), *map(tube, loops)]))

@@ -45,8 +45,7 @@ def mesh(body: Quilt, tolerance: float) -> Mesh:
         rings = [ring for ring in (outline, round_)[:: -1 if body.rim else 1] if len(ring)]
         filled = np.concatenate(rings)[cap([vertices[ring, :2] for ring in rings])]
         triangles.append(filled if lid.faces_up else filled[:, ::-1])
-    used, renumbered = np.unique(np.concatenate(triangles), return_inverse=True)
-    return Mesh(vertices[used], renumbered.reshape(-1, 3))
+    return Mesh.of_used(vertices, np.concatenate(triangles))
 
 
 def corner_triangles(grid: Ints) -> Ints:

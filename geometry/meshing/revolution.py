@@ -28,5 +28,4 @@ def _turned(ring: Floats, angles: Floats) -> Mesh:
     index[on_axis] = index[on_axis, :1]
     triangles = tube(np.vstack([index, index[:1]]))
     triangles = triangles[(triangles != triangles[:, [1, 2, 0]]).all(axis=1)]
-    used, renumbered = np.unique(triangles, return_inverse=True)
-    return Mesh(np.stack([x, y, z], axis=-1).reshape(-1, 3)[used], renumbered.reshape(-1, 3))
+    return Mesh.of_used(np.stack([x, y, z], axis=-1).reshape(-1, 3), triangles)

@@ -3,8 +3,10 @@
 import numpy as np
 from scipy.spatial import Delaunay
 
+from geometry.meshing.mesh import Mesh
 from geometry.meshing.refine import ahead, twins_of
 from geometry.numerics.arrays import Floats, Ints
+from geometry.shapes.loops import loops_of
 from geometry.shapes.terrain import Terrain
 
 _FINEST_GRID = 4096
@@ -22,15 +24,11 @@ def slab(points: Floats, thickness: float, max_points: int) -> Terrain:
         cells = int(cells * min(0.9, (max_points / len(kept)) ** 0.5))
     points = points[kept]
     triangles = _without_slivers(points[:, :2], Delaunay(points[:, :2]).simplices.astype(np.int64))
-    used, renumbered = np.unique(triangles, return_inverse=True)
-    triangles, points = renumbered.reshape(-1, 3), points[used]
-    sides = np.flatnonzero(twins_of(triangles) < 0)
-    following = dict(zip(triangles.ravel()[sides], triangles.ravel()[ahead(sides)], strict=True))
-    outline = [min(following)]
-    for _ in sides[1:]:
-        outline.append(following[outline[-1]])
-    bottom = min(-thickness, float(points[:, 2].min()) - thickness / 2)
-    return Terrain(points, triangles, np.array(outline), bottom)
+    top = Mesh.of_used(points, triangles)
+    sides, corners = np.flatnonzero(twins_of(top.triangles) < 0), top.triangles.ravel()
+    outline = next(loops_of(dict(sorted(zip(corners[sides], corners[ahead(sides)], strict=True)))))
+    bottom = min(-thickness, float(top.vertices[:, 2].min()) - thickness / 2)
+    return Terrain(top.vertices, top.triangles, np.array(outline), bottom)
 
 
 def _one_per_cell(points: Floats, cells: int) -> Ints:

@@ -3,6 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from functools import cached_property
 from typing import ClassVar
 
 from geometry.curves.contour import Region
@@ -35,25 +36,30 @@ class Body(ABC):
 
 
 @dataclass(frozen=True)
-class Prism(Body):
-    """`regions` of the xy plane, from z = `bottom` to z = `top`, where they are shifted by
-    `lean`."""
-
-    builder = "prism"
+class Extrusion(Body):
+    """`regions` of the xy plane, carried from z = `bottom` to z = `top`."""
 
     regions: tuple[Region, ...]
     bottom: float
     top: float
-    specimen: Body | None = None
-    lean: Point = (0.0, 0.0)
 
-    @property
+    @cached_property
     def volume(self) -> float:
         return sum(region.area for region in self.regions) * (self.top - self.bottom)
 
     @property
     def pieces(self) -> int:
         return len(self.regions)
+
+
+@dataclass(frozen=True)
+class Prism(Extrusion):
+    """Straight, and shifted by `lean` at the top."""
+
+    builder = "prism"
+
+    specimen: Body | None = None
+    lean: Point = (0.0, 0.0)
 
 
 @dataclass(frozen=True)

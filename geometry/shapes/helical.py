@@ -6,32 +6,21 @@ from functools import cached_property
 
 import numpy as np
 
-from geometry.curves.contour import Contour, Region
+from geometry.curves.contour import Contour
 from geometry.curves.segments import Arc, Line, Segment
 from geometry.numerics import tolerances
-from geometry.shapes.bodies import Body
+from geometry.shapes.bodies import Body, Extrusion
 
 
 @dataclass(frozen=True)
-class Helical(Body):
+class Helical(Extrusion):
     """`regions` are the transverse section at z = 0. At any z from `bottom` to `top` they are
     turned about the z axis by `twist` × z radians: 2π / lead, positive for a right hand."""
 
     builder = "helical"
 
-    regions: tuple[Region, ...]
-    bottom: float
-    top: float
     twist: float
     specimen: Body | None = None
-
-    @cached_property
-    def volume(self) -> float:
-        return sum(region.area for region in self.regions) * (self.top - self.bottom)
-
-    @property
-    def pieces(self) -> int:
-        return len(self.regions)
 
     @cached_property
     def reach(self) -> float:

@@ -14,6 +14,7 @@ from geometry.numerics import bspline
 from geometry.numerics.arrays import Floats
 from geometry.numerics.spans import gauss
 from geometry.shapes.bodies import Body
+from geometry.shapes.loops import loops_of
 
 _SPECK = 1e-6
 """Of the whole volume: a smaller solid is left out."""
@@ -141,6 +142,11 @@ class Patch:
     loops: tuple[Loop, ...]
     flipped: bool
 
+    @property
+    def sides(self) -> list[tuple[Seam, int]]:
+        """Of all its loops."""
+        return [edge_side for loop in self.loops for edge_side in loop]
+
 
 @dataclass(frozen=True, eq=False)
 class Patchwork(Body):
@@ -177,24 +183,12 @@ class Patchwork(Body):
         return len(self.shells)
 
 
-def edges_of(faces: Iterable[Patch]) -> list[Seam]:
-    """Each edge of a closed shell, once."""
-    return [edge for face in faces for loop in face.loops for edge, side in loop if side == 0]
-
-
 def _loops(sides: list[tuple[Seam, int]]) -> list[Loop]:
     leaving = {edge.ends[side]: (edge, side) for edge, side in sides}
-    if len(leaving) < len(sides) or set(leaving) != {edge.ends[1 - side] for edge, side in sides}:
+    if len(leaving) < len(sides):
         raise BuildError("a face's edges do not join up")
-    loops = []
-    while leaving:
-        vertex, loop = next(iter(leaving)), []
-        while vertex in leaving:
-            edge, side = leaving.pop(vertex)
-            loop.append((edge, side))
-            vertex = edge.ends[1 - side]
-        loops.append(tuple(loop))
-    return loops
+    following = {edge.ends[side]: edge.ends[1 - side] for edge, side in sides}
+    return [tuple(leaving[vertex] for vertex in loop) for loop in loops_of(following)]
 
 
 def _faces(surface: Surface, loops: list[Loop]) -> Iterator[Patch]:
@@ -229,13 +223,13 @@ def _area(loop: Loop) -> float:
 
 
 def _shells(faces: list[Patch]) -> Iterator[tuple[Patch, ...]]:
-    owners = {edge_side: face for face in faces for loop in face.loops for edge_side in loop}
+    owners = {edge_side: face for face in faces for edge_side in face.sides}
     unseen = dict.fromkeys(faces)
     while unseen:
         shell = [next(iter(unseen))]
         del unseen[shell[0]]
         for face in shell:
-            for edge, side in (edge_side for loop in face.loops for edge_side in loop):
+            for edge, side in face.sides:
                 if (neighbour := owners[edge, 1 - side]) in unseen:
                     del unseen[neighbour]
                     shell.append(neighbour)
@@ -249,8 +243,7 @@ def _volume(shell: Sequence[Patch]) -> float:
         if isinstance(face.surface, Level):
             total += face.surface.height * sum(_area(loop) for loop in face.loops)
         elif isinstance(face.surface, Ruled):
-            sides = [edge_side for loop in face.loops for edge_side in loop]
-            total += sum(_under_ruled(face.surface, edge, side) for edge, side in sides)
+            total += sum(_under_ruled(face.surface, edge, side) for edge, side in face.sides)
     return total
 
 

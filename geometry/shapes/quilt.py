@@ -16,7 +16,8 @@ from geometry.numerics import tolerances
 from geometry.numerics.arrays import Floats, as_complex
 from geometry.numerics.spans import gauss
 from geometry.shapes.bodies import Body
-from geometry.shapes.stitching import OPEN, Stitching, turned
+from geometry.shapes.loops import loops_of
+from geometry.shapes.stitching import OPEN, Stitching
 from geometry.shapes.tiles import FreeSurface, Tile, on_grid
 
 TileSide = tuple[int, int]
@@ -101,21 +102,13 @@ class Quilt(Body):
 
     def loops(self, sides: Iterable[TileSide]) -> Iterator[tuple[TileSide, ...]]:
         """The sides chained up, each loop with its tiles on the left seen from outside."""
-        leaving = {}
+        leaving, following = {}, {}
         for side, repeat in sides:
             start, end = self.stitching.ends(side, repeat)[:: -1 if self.faces_in(side // 4) else 1]
             if start in leaving:
                 raise BuildError("a face's outline touches itself")
-            leaving[start] = (side, repeat), end
-        while leaving:
-            first = vertex = next(iter(leaving))
-            loop = []
-            while vertex in leaving:
-                found, vertex = leaving.pop(vertex)
-                loop.append(found)
-            if vertex != first:
-                raise BuildError("a face's edges do not join up")
-            yield tuple(loop)
+            leaving[start], following[start] = (side, repeat), end
+        return (tuple(leaving[vertex] for vertex in loop) for loop in loops_of(following))
 
     @cached_property
     def lids(self) -> tuple[Lid, ...]:
@@ -138,10 +131,6 @@ class Quilt(Body):
             swept = float((along[:-1].conj() * along[1:]).imag.sum()) * len(copies)
             area += -swept if self.faces_in(side // 4) else swept
         return Lid(float(points[0, 0, 2]), (area < 0) != bool(self.rim), loop)
-
-    def placed(self, points: Floats, repeat: int) -> Floats:
-        """`points` (..., 3) of the tiles, in a repeat."""
-        return turned(points, repeat * self.pitch)
 
 
 def _slope_matrix() -> Floats:

@@ -129,6 +129,4 @@ def write_step(path: Path, shape: Assembly, options: Options) -> None:
     """STEP alone needs solids, and so the CAD kernel."""
     from cadplug.solids import kernel_shapes
 
-    step = exporters.step
-    parts = [step.BuiltPart(p.name, built, p.colour) for p, built in kernel_shapes(shape)]
-    step.write(path, step.BuiltAssembly(shape.name, tuple(parts)), options)
+    exporters.step.write(path, shape, options, kernel_shapes(shape))

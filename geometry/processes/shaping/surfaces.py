@@ -17,9 +17,10 @@ from geometry.curves.polylines import run_along
 from geometry.curves.sampling import points_over
 from geometry.cutting.tools import SHARP
 from geometry.kinematics.chain import Chain, Link, stack
-from geometry.numerics.arrays import Bools, Floats, as_complex, unit
+from geometry.numerics.arrays import Bools, Floats, unit
 from geometry.numerics.rounding import rounded_down
-from geometry.numerics.tolerances import ROUND_OFF, SLACK, TOUCH
+from geometry.numerics.tolerances import TOUCH
+from geometry.parts.groove.outline import FannedOutline, OutlineFace
 
 LEAST_SIZE = 1e-3
 """Of a surface or a wheel, in mm."""
@@ -210,7 +211,8 @@ def tube(
 def drawn(profile: Contour, side: int, sector: float, lead: float) -> Band:
     """From a smooth axial section, drawn as (z, radius) from left to right. `side` is −1 for a
     bore."""
-    _check_smooth(profile)
+    outline = FannedOutline(tuple(OutlineFace.of("profile", piece) for piece in profile.segments))
+    _check_smooth(profile, outline)
     shares = np.linspace(0, 1, _CHORDS + 1)[1:]
     run = run_along(
         np.vstack([profile.start, *(segment.at(shares) for segment in profile.segments)])
@@ -218,25 +220,20 @@ def drawn(profile: Contour, side: int, sector: float, lead: float) -> Band:
 
     def section(along: Floats) -> tuple[Floats, Floats]:
         u = np.interp(along + run[-1] / 2, run, np.arange(len(run)) / _CHORDS)
-        index = np.minimum(u.astype(int), len(profile.segments) - 1)
-        flat, tangent = np.empty((2, len(u), 2))
-        for k in np.unique(index):
-            segment, t = profile.segments[k], np.clip(u[index == k] - k, ROUND_OFF, 1 - ROUND_OFF)
-            flat[index == k], tangent[index == k] = segment.at(t), segment.velocity(t)
-        (z, radius), (dz, dr) = flat.T, tangent.T
-        normals = side * stack(dz, dr * lead / (math.tau * radius), -dr)
+        (z, radius), (along_z, outward) = (values.T for values in outline.at(u))
+        normals = side * stack(outward, -along_z * lead / (math.tau * radius), along_z)
         return stack(radius, 0, z), unit(normals)
 
     return Band(section, float(run[-1]), sector, lead)
 
 
-def _check_smooth(profile: Contour) -> None:
+def _check_smooth(profile: Contour, outline: FannedOutline) -> None:
     z, radius = profile.sample(LEAST_SIZE / 10).T
     if profile.closed or radius.min() <= 0 or np.diff(z).min() <= 0:
         reason = "must be one open curve above the x axis, with one radius at each z"
         raise GeometryError(reason, quantity="profile")
-    for before, after in pairwise(profile.segments):
-        leaving = as_complex(before.velocity(np.array([1 - SLACK])))
-        if abs(np.angle(as_complex(after.velocity(np.array([SLACK]))) / leaving))[0] > SHARP:
-            reason = f"has a corner at z = {after.start[0]:.6g} mm; take one smooth face at a time"
+    for before, after in pairwise(outline.faces):
+        (corner,), (normal,) = after.at(np.zeros(1))
+        if np.linalg.norm(normal - before.at(np.ones(1))[1]) > SHARP:
+            reason = f"has a corner at z = {corner[0]:.6g} mm; take one smooth face at a time"
             raise GeometryError(reason, quantity="profile")

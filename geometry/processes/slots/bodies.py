@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import cache
 from typing import TypeVar
@@ -30,44 +31,38 @@ class SlotBodies:
     """Builds the bodies of one cut."""
 
     def __init__(self, sweeps: Sweeps) -> None:
-        self.sweeps, self.ring, self.cutters = sweeps, sweeps.ring, len(sweeps.travels)
+        self.sweeps, self.cutters = sweeps, len(sweeps.travels)
         self._arrangement = cache(self._arranged)
 
     def layers(self) -> list[tuple[int, Patchwork]]:
         """What each cutter takes from the slot, if anything, with its number from 1."""
-
-        def build(arrangement: Arrangement) -> list[tuple[int, Patchwork]]:
-            cavities = arrangement.cavities([range(k, k + 1) for k in range(self.cutters)])
-            numbered = [(k, c) for k, c in enumerate(cavities, 1) if c.curves]
-            return [(k, _PatchBuilder(arrangement).plug(cavity)) for k, cavity in numbered]
-
-        return self._attempted(build)
+        plugs = self._built(_PatchBuilder.plug, [range(k, k + 1) for k in range(self.cutters)])
+        return [(number, plug) for number, plug in enumerate(plugs, 1) if plug]
 
     def slot(self, cutters: int) -> Patchwork | None:
         """What the first so many cutters take from one slot."""
-
-        def build(arrangement: Arrangement) -> Patchwork | None:
-            (cavity,) = arrangement.cavities([range(cutters)])
-            return _PatchBuilder(arrangement).plug(cavity) if cavity.curves else None
-
-        return self._attempted(build)
+        return self._built(_PatchBuilder.plug, [range(cutters)])[0]
 
     def part(self, cutters: int) -> Patchwork:
         """The ring once the first so many cutters have been through every slot."""
-        return self._attempted(lambda a: _PatchBuilder(a).part(*a.cavities([range(cutters)])))
+        return self._built(_PatchBuilder.part, [range(cutters)])[0]
 
     def _arranged(self, widening: float) -> Arrangement:
         # A bowed series, as any three values on a straight one would still cross together.
         share = np.linspace(1, 0, self.cutters + 1)[1:]
         return Arrangement(Surfaces(self.sweeps, widening * np.sin(2.5 * share)))
 
-    def _attempted(self, build: Callable[[Arrangement], T]) -> T:
+    def _built(self, build: Callable[["_PatchBuilder", Cavity], T], ranges: list[range]) -> list[T]:
+        """A body from the cavity of each range of cutters, with the first widening that works."""
+
+        def attempt(widening: float) -> list[T]:
+            arrangement = self._arrangement(widening)
+            return [build(_PatchBuilder(arrangement), c) for c in arrangement.cavities(ranges)]
+
         for widening in _WIDENINGS[:-1]:
-            try:
-                return build(self._arrangement(widening))
-            except BuildError:
-                continue
-        return build(self._arrangement(_WIDENINGS[-1]))
+            with suppress(BuildError):
+                return attempt(widening)
+        return attempt(_WIDENINGS[-1])
 
 
 def waste_of(cut: IndexedCut, cutters: int, clearance: float) -> tuple[Part, ...]:
@@ -99,8 +94,10 @@ class _PatchBuilder:
         self.vertices: list[Floats] = []
         self.edges: list[Seam] = []
 
-    def plug(self, cavity: Cavity) -> Patchwork:
-        """The cavity as a solid."""
+    def plug(self, cavity: Cavity) -> Patchwork | None:
+        """The cavity as a solid, unless it is empty."""
+        if not cavity.curves:
+            return None
         walls = {kind: Cylinder(radius, -math.pi) for kind, radius in self.radii.items()}
         self._add(cavity, 0.0, walls, hollow=False)
         for kind, wall in walls.items():
