@@ -23,6 +23,8 @@ _NO_CHORD = 1e-30
 
 def to_arcs(contour: Contour, tolerance: float = ARC_FIT) -> Contour:
     """The same contour in lines and arcs, within `tolerance`, and tangent wherever it was."""
+    if Spline not in map(type, contour.segments):
+        return contour
     segments: list[Line | Arc] = []
     for segment in contour.segments:
         segments += _biarcs(segment, tolerance) if isinstance(segment, Spline) else [segment]

@@ -16,23 +16,23 @@ _CHORD = 0.01
 def visited(moves: Sequence[Move]) -> Floats:
     """The X, Y and Z (n, 3) through which the programmed point goes, once all are known. An axis
     that never moves stays at 0. A repeat counts once, since only the work turns."""
-    points = np.concatenate(list(_targets(moves)))
+    points = np.array(list(_targets(moves)))
     given = ~np.isnan(points)
     latest = np.maximum.accumulate(np.where(given, np.arange(len(points))[:, None], 0))
     points = np.where(given.any(axis=0), np.take_along_axis(points, latest, axis=0), 0.0)
     return np.asarray(points[~np.isnan(points).any(axis=1)])
 
 
-def _targets(moves: Sequence[Move]) -> Iterator[Floats]:
+def _targets(moves: Sequence[Move]) -> Iterator[list[float]]:
     """With NaN for an axis that a move leaves alone."""
     for move in moves:
         match move:
-            case Rapid(target) | LinearCut(target):
-                yield np.array([[target.get(axis, math.nan) for axis in LINEAR_AXES]])
+            case Rapid() | LinearCut():
+                yield [move.target.get(axis, math.nan) for axis in LINEAR_AXES]
             case Follow(contour, axes):
-                yield _in_space(contour.sample(_CHORD), axes)
+                yield from _in_space(contour.sample(_CHORD), axes).tolist()
             case Stream(axes):
-                yield _in_space(move.sample, axes)
+                yield from _in_space(move.sample, axes).tolist()
             case Repeat():
                 yield from _targets(move.moves)
 

@@ -25,15 +25,18 @@ def _seconds(moves: Sequence[Move], position: dict[str, float], control: Control
     seconds = 0.0
     for move in moves:
         match move:
-            case Rapid(target) | LinearCut(target):
-                travel = {a: abs(value - position.get(a, value)) for a, value in target.items()}
-                turn = max(travel.pop(axis, 0.0) for axis in ROTARY_AXES)
+            case Rapid() | LinearCut():
+                slides, turn = [0.0], 0.0
+                for axis, value in move.target.items():
+                    way, position[axis] = abs(value - position.get(axis, value)), value
+                    if axis in ROTARY_AXES:
+                        turn = max(turn, way)
+                    else:
+                        slides.append(way)
                 if isinstance(move, LinearCut):
-                    seconds += 60 * (math.hypot(*travel.values()) or turn) / move.feed
+                    seconds += 60 * (math.hypot(*slides) or turn) / move.feed
                 else:
-                    slide = max(travel.values(), default=0.0)
-                    seconds += 60 * max(slide / control.rapid_rate, turn / control.index_rate)
-                position.update(target)
+                    seconds += 60 * max(max(slides) / control.rapid_rate, turn / control.index_rate)
             case Follow(contour, axes, feed):
                 seconds += 60 * contour.length / feed
                 position.update(zip(axes, contour.end, strict=True))

@@ -21,48 +21,38 @@ class MachineLayout:
     stroke's axis, and its far face at −width. `sense` is the sign of a standard rotary move that
     rolls the gear counter-clockwise in the passes' frame. `view` is that of the set-up sheet."""
 
-    name: str
     axes: StrokeAxes
     sense: int
     view: tuple[str, str]
     zero: str
 
 
-LAYOUTS = {
+_LAYOUTS = {
     "slotter": MachineLayout(
-        "slotter",
         StrokeAxes("X", "Y", "Z", "C", shank="Z"),
         -1,
         ("X", "Z"),
         "X0 Y0 on the gear's axis, Z0 on its top face",
     ),
     "lathe": MachineLayout(
-        "lathe",
         StrokeAxes("X", "Y", "Z", "C", shank="X"),
         -1,
         ("Z", "X"),
         "X0 on the spindle's axis, Z0 on the gear's free face",
     ),
     "mill": MachineLayout(
-        "mill",
         StrokeAxes("Z", "Y", "X", "A", shank="Z"),
         1,
         ("X", "Z"),
         "Y0 Z0 on the gear's axis, X0 on its +X face",
     ),
     "vertical-mill": MachineLayout(
-        "vertical mill",
         StrokeAxes("Y", "Z", "X", "A", shank="Z"),
         -1,
         ("X", "Y"),
         "Y0 Z0 on the gear's axis, X0 on its +X face",
     ),
 }
-
-
-def infeed_offset(keys: TraceGcode) -> float:
-    """How much more the infeed axis reads than the tip's place: a spindle is set by its axis."""
-    return (keys.cutter_diameter or 0.0) / 2 if keys.machine == "vertical-mill" else 0.0
 
 
 class RoundedCut(NamedTuple):
@@ -77,6 +67,7 @@ class MachineStudy(TraceStudy):
 
     def __init__(self, job: GearTraceJob) -> None:
         self.keys = job.gcode or TraceGcode()
+        self.layout = _LAYOUTS[self.keys.machine]
         self.steps = self.keys.steps(self.keys.machine == "lathe", job.units)
         if self.keys.centre_line_only:
             polar = job.passes.model_copy(update={"strategy": "polar"})
@@ -102,6 +93,12 @@ class MachineStudy(TraceStudy):
             self.plan(planned)
 
     @property
+    def infeed_offset(self) -> float:
+        """How much more the infeed axis reads than the tip's x: a spindle is set by its axis."""
+        keys = self.keys
+        return (keys.cutter_diameter or 0.0) / 2 if keys.machine == "vertical-mill" else 0.0
+
+    @property
     def program_limit(self) -> float:
         """What the program may leave on a flank. Where no least step is stated or usual, the last
         decimal is only the text's, and two of it are let pass."""
@@ -110,8 +107,8 @@ class MachineStudy(TraceStudy):
 
     def on_steps(self, passes: Passes, steps: Steps) -> Passes:
         """The passes that a control with these steps can state."""
-        infeed = steps.of(LAYOUTS[self.keys.machine].axes.infeed)
-        return rounded_passes(passes, infeed, steps.length, steps.angle, infeed_offset(self.keys))
+        infeed = steps.of(self.layout.axes.infeed)
+        return rounded_passes(passes, infeed, steps.length, steps.angle, self.infeed_offset)
 
     def rounded(self, steps: Steps) -> RoundedCut:
         """Cuts the rounded passes again. The space that the steps of the rotary axis put furthest

@@ -5,8 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from cadplug.jobs.core.checks import at_most
-from cadplug.jobs.gear_trace.machines import LAYOUTS, MachineStudy, infeed_offset
-from cadplug.jobs.gear_trace.model import TraceGcode
+from cadplug.jobs.gear_trace.machines import MachineStudy
 from cadplug.jobs.gear_trace.tooling import Tooling, tooling_of
 from cadplug.jobs.tables.gcode_checks import USUAL_ROUNDING, ProgramReview
 from exporters.quantities import length
@@ -27,14 +26,14 @@ _LEAST_SHARE, _MOST_SHARE = 0.1, 0.5
 def program_of(study: MachineStudy) -> Program:
     """For the whole gear, on the default machine if the job names none."""
     keys, gear, units = study.keys, study.gear, study.job.units
-    layout, lathe = LAYOUTS[keys.machine], keys.machine == "lathe"
+    layout, lathe = study.layout, keys.machine == "lathe"
     axes = replace(layout.axes, side="") if keys.centre_line_only else layout.axes
     axes = replace(axes, shank=axes.stroke) if gear.internal else axes
     review = ProgramReview(keys, units, lathe)
-    tooling = tooling_of(study, keys, review)
-    passes = _strokes(study, keys, tooling)
+    tooling = tooling_of(study, review)
+    passes = _strokes(study, tooling)
     sense = layout.sense if keys.rotary_direction == "standard" else -layout.sense
-    overrun, offset = keys.clearance + tooling.lead_in, infeed_offset(keys)
+    overrun, offset = keys.clearance + tooling.lead_in, study.infeed_offset
     strokes = Strokes(
         passes.position + offset,
         sense * np.degrees(passes.roll),
@@ -52,16 +51,17 @@ def program_of(study: MachineStudy) -> Program:
     if study.cutter.mirrored is not study.cutter:
         side = f", with its drawing's +y toward {'−' if gear.internal else '+'}{layout.axes.side}"
     how = "rolled" if study.job.passes.strategy == "roll" else "traced"
+    machine = keys.machine.replace("-", " ")
     path = ToolPath(
-        f"{gear.teeth} tooth spaces, {how} on a {layout.name}, {len(passes)} strokes each",
+        f"{gear.teeth} tooth spaces, {how} on a {machine}, {len(passes)} strokes each",
         f"{layout.zero}. The tool is at +{axes.infeed}, and {axes.rotary}0 turns the middle of the "
         "first space to it",
         f"{study.setup.label}; {tooling.mounting}{side}",
         stroke_moves(strokes, axes, gear.teeth, keys.backlash_angle),
-        _workspace(study, keys, axes, tooling),
+        _workspace(study, axes, tooling),
         lathe,
         tooling.rpm,
-        _notes(study, keys, overrun),
+        _notes(study, overrun),
     )
     tolerance, allowed = study.job.passes.tolerance, USUAL_ROUNDING
     if tolerance is not None:
@@ -74,9 +74,9 @@ def program_of(study: MachineStudy) -> Program:
     return review.program(path, lambda steps: study.rounded(steps).moved, allowed)
 
 
-def _strokes(study: MachineStudy, keys: TraceGcode, tooling: Tooling) -> Passes:
+def _strokes(study: MachineStudy, tooling: Tooling) -> Passes:
     """The passes that cut, on the control's steps, and each within `max_depth`."""
-    cut = study.cut.without_idle_passes()
+    keys, cut = study.keys, study.cut.without_idle_passes()
     depths = depths_of(study.cutter, cut, study.gear.side)
     counts = strokes_for(depths, keys.max_depth or np.inf)
     if keys.max_depth and counts.sum() > _MAX_STROKES:
@@ -94,18 +94,16 @@ def _strokes(study: MachineStudy, keys: TraceGcode, tooling: Tooling) -> Passes:
     return fed_in(passes, study.gear.side * depths, counts)
 
 
-def _workspace(
-    study: MachineStudy, keys: TraceGcode, axes: StrokeAxes, tooling: Tooling
-) -> Workspace:
+def _workspace(study: MachineStudy, axes: StrokeAxes, tooling: Tooling) -> Workspace:
     """A lathe's turret needs both its slides at home to change a tool."""
-    gear = study.gear
+    keys, gear = study.keys, study.gear
     radii = (
         (gear.rim_radius, gear.tip_radius) if gear.internal else (gear.tip_radius, gear.bore / 2)
     )
     retract = dict.fromkeys([axes.shank, *("XZ" if keys.machine == "lathe" else "")])
     return Workspace(
         axes.stroke,
-        LAYOUTS[keys.machine].view,
+        study.layout.view,
         WorkRing(-gear.width, 0.0, *radii).section,
         tooling.pieces,
         tuple(retract),
@@ -114,8 +112,8 @@ def _workspace(
     )
 
 
-def _notes(study: MachineStudy, keys: TraceGcode, overrun: float) -> tuple[str, ...]:
-    gear, units = study.gear, study.job.units
+def _notes(study: MachineStudy, overrun: float) -> tuple[str, ...]:
+    keys, gear, units = study.keys, study.gear, study.job.units
     notes = [
         f"The blank {'has a bore of' if gear.internal else 'is'} "
         f"{length(2 * gear.tip_radius, units)}{'' if gear.internal else ' in diameter'} and is "

@@ -17,7 +17,7 @@ from geometry.parts.gear.profile import InvoluteGear
 from geometry.processes.trace import tools
 from geometry.processes.trace.cutter import Cutter
 from geometry.processes.trace.reach import Reach
-from geometry.processes.trace.room import mid_flank, thinnest_tip, tooth_depth, widest_tip, width_at
+from geometry.processes.trace.room import mid_flank, thinnest_tip, widest_tip, width_at
 
 _PROFILE_KEYS = ("tip_relief_um", "root_relief_um", "profile_crowning_um", "profile_slope_um")
 
@@ -121,7 +121,7 @@ def _drawn(job: GearTraceJob, gear: InvoluteGear, warnings: list[str]) -> tuple[
     except CadplugError as error:
         error.key = error.key or "tool.file"
         raise
-    if relief < tooth_depth(gear):
+    if relief < gear.tooth_depth:
         warnings.append(
             f"The tool's outline draws in from {relief:.4g} mm behind its tip. It is taken to go "
             "on parallel from its widest points, so the real tool may leave more than is shown."

@@ -10,9 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from cadplug.jobs.core.checks import at_least, at_most
-from cadplug.jobs.gear_trace.machines import LAYOUTS, infeed_offset
-from cadplug.jobs.gear_trace.model import TraceGcode
-from cadplug.jobs.gear_trace.study import TraceStudy
+from cadplug.jobs.gear_trace.machines import MachineStudy
 from cadplug.jobs.tables.gcode_checks import ProgramReview
 from exporters.quantities import length
 from geometry.base.errors import GeometryError, InputError
@@ -48,9 +46,9 @@ class Tooling(ABC):
     mounting: str
     pieces: tuple[ToolPiece, ...]
 
-    def __init__(self, study: TraceStudy, keys: TraceGcode, review: ProgramReview) -> None:
-        self.study, self.keys, self.review = study, keys, review
-        self.gear, self.axes = study.gear, LAYOUTS[keys.machine].axes
+    def __init__(self, study: MachineStudy, review: ProgramReview) -> None:
+        self.study, self.keys, self.review = study, study.keys, review
+        self.gear, self.axes = study.gear, study.layout.axes
         inward = self.gear.side * (self.gear.tip_radius - study.cut.passes.position.real)
         self.depth = float(inward.max())
         self.width = study.cutter.width_at(self.depth / 2)
@@ -71,10 +69,10 @@ class Tooling(ABC):
 class SlottingTool(Tooling):
     """A tool that does not turn, outside the gear."""
 
-    def __init__(self, study: TraceStudy, keys: TraceGcode, review: ProgramReview) -> None:
-        super().__init__(study, keys, review)
-        speed = keys.cutting_speed_m_min
-        self.feed = speed * _MM_PER_M if speed else keys.feed or _SLOTTING_FEED
+    def __init__(self, study: MachineStudy, review: ProgramReview) -> None:
+        super().__init__(study, review)
+        speed = self.keys.cutting_speed_m_min
+        self.feed = speed * _MM_PER_M if speed else self.keys.feed or _SLOTTING_FEED
         self.mounting = "set to the middle of its tip, and Z to its cutting edge"
         reach = {"X": (0.0, self.depth), "Y": (-self.widest / 2, self.widest / 2)}
         reach |= {"Z": (0.0, self.widest)} | {self.axes.shank: (0.0, math.inf)}
@@ -97,8 +95,8 @@ class BarTool(SlottingTool):
     """A slotting tool that stands out of a round bar, in the bore of a ring. The study checks the
     bar's way through the bore."""
 
-    def __init__(self, study: TraceStudy, keys: TraceGcode, review: ProgramReview) -> None:
-        super().__init__(study, keys, review)
+    def __init__(self, study: MachineStudy, review: ProgramReview) -> None:
+        super().__init__(study, review)
         bar = study.shank_diameter
         overhang = study.bore.overhang_for(bar)
         self.mounting = (
@@ -167,8 +165,8 @@ class MillingTool(Tooling):
 class EndMill(MillingTool):
     """Its axis lies along the infeed."""
 
-    def __init__(self, study: TraceStudy, keys: TraceGcode, review: ProgramReview) -> None:
-        super().__init__(study, keys, review)
+    def __init__(self, study: MachineStudy, review: ProgramReview) -> None:
+        super().__init__(study, review)
         if study.cutter.mirrored is not study.cutter:
             reason = "this key is missing: the tool is not symmetric, so it cannot be an end mill"
             raise InputError(reason, key="gcode.cutter_diameter")
@@ -193,10 +191,10 @@ class EndMill(MillingTool):
 class Saw(MillingTool):
     """A disc on an arbor that lies along the side axis."""
 
-    def __init__(self, study: TraceStudy, keys: TraceGcode, review: ProgramReview) -> None:
-        super().__init__(study, keys, review)
-        diameter, axes = keys.cutter_diameter or 0.0, self.axes
-        self.arbor = keys.arbor_diameter or _ARBOR_SHARE * diameter
+    def __init__(self, study: MachineStudy, review: ProgramReview) -> None:
+        super().__init__(study, review)
+        diameter, axes = self.keys.cutter_diameter or 0.0, self.axes
+        self.arbor = self.keys.arbor_diameter or _ARBOR_SHARE * diameter
         if diameter <= 2 * self.depth:
             raise GeometryError(
                 f"the cutter's arbor would be in the gear, as the cut is {self.depth:.4g} mm deep",
@@ -209,7 +207,7 @@ class Saw(MillingTool):
         self.mounting = f"{saw} on an arbor along Y, set to the middle of its lowest edge"
         if axes.side == axes.shank:
             self.mounting = f"{saw} in the spindle: X and Y are its axis, Z the middle of its width"
-        centre = diameter / 2 - infeed_offset(keys)
+        centre = diameter / 2 - study.infeed_offset
         hub = {axes.infeed: (centre, centre)}
         arbor = hub | {axes.shank: (centre, math.inf)}
         self.pieces = (ToolPiece(hub, diameter / 2, axes.side), ToolPiece(arbor, self.arbor / 2))
@@ -244,8 +242,8 @@ class Saw(MillingTool):
             )
 
 
-def tooling_of(study: TraceStudy, keys: TraceGcode, review: ProgramReview) -> Tooling:
+def tooling_of(study: MachineStudy, review: ProgramReview) -> Tooling:
     """By the machine and the gear."""
-    if not keys.milling:
-        return (BarTool if study.gear.internal else SlottingTool)(study, keys, review)
-    return (Saw if keys.cutter_diameter else EndMill)(study, keys, review)
+    if not study.keys.milling:
+        return (BarTool if study.gear.internal else SlottingTool)(study, review)
+    return (Saw if study.keys.cutter_diameter else EndMill)(study, review)

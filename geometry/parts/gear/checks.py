@@ -62,7 +62,7 @@ def _size_fault(gear: InvoluteGear) -> Fault | None:
     if min(gear.root_radius, gear.tip_radius) < least:
         names = (*tip, "teeth") if gear.internal else ("dedendum", "profile_shift", "teeth")
         return "the teeth reach the gear's axis", names
-    if gear.side * (gear.tip_radius - gear.root_radius) < least:
+    if gear.tooth_depth < least:
         return "the tip circle does not clear the root circle", (*tip, "dedendum")
     if max(gear.tip_radius, gear.root_radius) < gear.base_radius + least:
         return "the teeth lie inside the base circle, so they have no involute", (*tip, "teeth")

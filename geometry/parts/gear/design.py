@@ -107,6 +107,11 @@ class GearDesign:
         return self.pitch_radius - self.side * self.module * (self.dedendum - self.profile_shift)
 
     @property
+    def tooth_depth(self) -> float:
+        """From the root circle to the tip circle."""
+        return self.side * (self.tip_radius - self.root_radius)
+
+    @property
     def rim_radius(self) -> float:
         """The outside of an internal gear."""
         if self.rim_diameter is not None:

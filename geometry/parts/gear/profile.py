@@ -133,9 +133,9 @@ class InvoluteGear(GearDesign):
         mirrored = [segment.moved(Motion(mirror=True)).reversed() for segment in side[::-1]]
         return Contour((*mirrored, *floor, *side))
 
-    def space_region(self, degree: int = 3) -> Region:
+    def space_region(self) -> Region:
         """The first space, closed by the tip circle."""
-        return self.closed_by_tip(self.space(degree))
+        return self.closed_by_tip(self.space())
 
     @staticmethod
     def closed_by_tip(space: Contour) -> Region:
@@ -158,10 +158,6 @@ class InvoluteGear(GearDesign):
             return Region(Contour.circle(self.rim_radius), (outline,))
         return Region(outline, (Contour.circle(self.bore / 2),) if self.bore else ())
 
-    def region(self, degree: int = 3) -> Region:
-        """The whole gear at z = 0."""
-        return self.section(self.toothed(self.space(degree)))
-
     def swept(self, *regions: Region, specimen: Body | None = None) -> Body:
         """Sections at z = 0, carried over the face width along the gear's helix."""
         if abs(self.twist) * self.width * self.tip_radius < tolerances.JOIN:
@@ -169,34 +165,27 @@ class InvoluteGear(GearDesign):
         return Helical(regions, 0.0, self.width, self.twist, specimen)
 
     def body(self) -> Body:
-        if not self.is_sweep:
-            return whole_gear(self, 0.0, self.bore / 2, self.rim_radius * self.internal)
-        if self.internal:
-            return self._outside_teeth(self.rim_radius)
-        return self._inside_teeth(self.bore / 2)
+        return self._solid(0.0, self.bore / 2, self.rim_radius * self.internal)
 
     def waste(self) -> Body:
         """All that is not gear on the toothed side, far enough for any likely blank."""
         beyond = min(_TIP_STANDOFF, self.tip_land / 10)
-        tip = self.tip_radius + self.side * beyond
-        rim = 0.0 if self.internal else 2 * tip + 10 * self.module
+        rim = 0.0 if self.internal else 2 * (self.tip_radius + beyond) + 10 * self.module
+        return self._solid(beyond, 0.0, rim)
+
+    def _solid(self, beyond: float, bore: float, rim: float) -> Body:
+        """From the teeth, whose tips stand `beyond` the drawn ones, out to the radius `rim`, or
+        else in to the radius `bore`."""
         if not self.is_sweep:
-            return whole_gear(self, beyond, rim=rim)
-        taller = replace(self, tip_diameter=2 * tip)
-        return taller._outside_teeth(rim) if rim else taller._inside_teeth(0.0)
-
-    def _inside_teeth(self, bore_radius: float) -> Body:
-        space = self.space(SOLID_DEGREE)
-        holes = (Contour.circle(bore_radius).reversed(),) if bore_radius else ()
-        return self._repeating(DirectedRegion(self.toothed(space), holes), space)
-
-    def _outside_teeth(self, rim_radius: float) -> Body:
-        space = self.space(SOLID_DEGREE)
-        teeth = self.toothed(space).reversed()
-        return self._repeating(DirectedRegion(Contour.circle(rim_radius), (teeth,)), space)
-
-    def _repeating(self, region: Region, space: Contour) -> Body:
-        """Every curved face of the teeth is a turned copy of one on a single space."""
+            return whole_gear(self, beyond, bore, rim)
+        tip = self.tip_radius + self.side * beyond
+        space = (replace(self, tip_diameter=2 * tip) if beyond else self).space(SOLID_DEGREE)
+        teeth = self.toothed(space)
+        if rim:
+            region = DirectedRegion(Contour.circle(rim), (teeth.reversed(),))
+        else:
+            region = DirectedRegion(teeth, (Contour.circle(bore).reversed(),) if bore else ())
+        # Every curved face of the teeth is a turned copy of one on a single space.
         return self.swept(region, specimen=self.swept(self.closed_by_tip(space)))
 
 

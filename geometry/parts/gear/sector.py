@@ -20,32 +20,23 @@ def sector_back_radius(gear: InvoluteGear) -> float:
     return gear.bore / 2 or max(gear.root_radius - RIM_MODULES * gear.module, gear.root_radius / 3)
 
 
-def _first_tooth(teeth: int) -> int:
-    return -((teeth - 1) // 2)
-
-
 def sector_body(gear: InvoluteGear, teeth: int, halves: Halves | None = None) -> Body:
-    """`sector` over the face width, with any modifications and chamfers."""
-    if halves or gear.is_sweep:
-        return gear.swept(sector(gear, teeth, halves))
-    first = _first_tooth(teeth)
-    return gear_sector(gear, range(first, first + teeth), sector_back_radius(gear))
-
-
-def sector(gear: InvoluteGear, teeth: int, halves: Halves | None = None) -> Region:
-    """The section of `teeth` teeth about the one that follows the first space."""
+    """So many teeth about the one that follows the first space, with any modifications and
+    chamfers."""
+    first, back = -((teeth - 1) // 2), sector_back_radius(gear)
+    if not (halves or gear.is_sweep):
+        return gear_sector(gear, range(first, first + teeth), back)
     pitch = gear.angular_pitch
     rising = halves[1] if halves else gear.half_space(SOLID_DEGREE)
     falling = halves[0] if halves else rising.moved(Motion(mirror=True)).reversed()
     start, end = (math.atan2(y, x) for x, y in (rising.end, falling.start))
     tip = Arc((0.0, 0.0), math.hypot(*rising.end), start, pitch + end - start)
     falling = falling.moved(Motion(turn=pitch))
-    first = _first_tooth(teeth)
     segments: list[Segment] = [
         segment.moved(Motion(turn=tooth * pitch))
         for tooth in range(first, first + teeth)
         for segment in (*rising.segments, tip, *falling.segments)
     ]
-    back = Arc((0.0, 0.0), sector_back_radius(gear), (first + teeth) * pitch, -teeth * pitch)
-    sides = Line(segments[-1].end, back.start), Line(back.end, segments[0].start)
-    return Region(Contour((*segments, sides[0], back, sides[1])))
+    inside = Arc((0.0, 0.0), back, (first + teeth) * pitch, -teeth * pitch)
+    sides = Line(segments[-1].end, inside.start), Line(inside.end, segments[0].start)
+    return gear.swept(Region(Contour((*segments, sides[0], inside, sides[1]))))

@@ -36,7 +36,7 @@ Rail = Callable[[Floats], Floats]
 """Takes heights (n,) to (radius, angle from the first space at that height) (n, 2)."""
 
 
-def whole_gear(gear: InvoluteGear, beyond: float = 0.0, bore: float = 0, rim: float = 0) -> Quilt:
+def whole_gear(gear: InvoluteGear, beyond: float, bore: float, rim: float) -> Quilt:
     """The metal between the teeth, whose tips stand `beyond` the drawn ones, and a radius."""
     tiler = _GearTiler(gear, beyond)
     floor = tiler.floor(tiler.foot(-1), tiler.foot(1), 0)

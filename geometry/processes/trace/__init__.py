@@ -5,7 +5,7 @@ its shank along +x. A pass puts that origin at `position` in the machine's frame
 has turned counter-clockwise by `roll`: the gear's point p is the tool's p·exp(i roll) − position.
 
 In a ring the tool stands in the bore and points along +x, so its frame is the machine's turned by
-half a turn: p is the tool's position − p·exp(i roll). Planning and clipping work in that turned
-frame, where a ring's first space lies on −x and the tool comes at it along −x, as at any other.
-What they take and give is in the machine's frame, except for a `Reach`.
+half a turn: p is the tool's position − p·exp(i roll). Planning works in that turned frame, where
+a ring's first space lies on −x and the tool comes at it along −x, as at any other. Passes are in
+the machine's frame, except for those of a `Reach` and a `Clipper`.
 """

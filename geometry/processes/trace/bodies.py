@@ -7,10 +7,10 @@ import numpy as np
 
 from geometry.curves.contour import Contour, Region
 from geometry.curves.segments import Motion
+from geometry.kinematics.chain import Chain, Link
 from geometry.parts.gear.profile import InvoluteGear
 from geometry.processes.trace.cutter import Cutter
 from geometry.processes.trace.edges import SLIVER, TraceEdge, contour_of, regions_of, tidied
-from geometry.processes.trace.room import tooth_depth
 from geometry.processes.trace.simulation import TracedCut
 from geometry.shapes.assembly import Part
 from geometry.shapes.bodies import Prism
@@ -72,19 +72,16 @@ def waste(gear: InvoluteGear, cut: TracedCut) -> tuple[Part, ...]:
     far = 0.1 if gear.internal else 2
     beyond = [TraceEdge(end, far * end), _about_axis(far * start, far * end).reversed()]
     loop = [*surface, *beyond, TraceEdge(far * start, start)]
-    body, parts = Prism((Region(contour_of(loop)),), 0.0, gear.width), []
-    for number in range(gear.teeth):
-        turn, placement = cmath.rect(1, number * gear.angular_pitch), np.eye(4)
-        placement[:2, :2] = [[turn.real, -turn.imag], [turn.imag, turn.real]]
-        parts.append(Part(f"space-{number + 1}", body, placement=placement))
-    return tuple(parts)
+    body = Prism((Region(contour_of(loop)),), 0.0, gear.width)
+    poses = Chain((Link("space", "Rz", rate=gear.angular_pitch),)).pose(np.arange(gear.teeth))
+    return tuple(Part(f"space-{k}", body, placement=pose) for k, pose in enumerate(poses, 1))
 
 
 def deepest_tool(gear: InvoluteGear, cutter: Cutter, cut: TracedCut) -> Contour:
     """The tool's head at its deepest pass, in the gear's frame."""
     deepest = int((gear.side * abs(cut.passes.position)).argmin())
     back = cmath.rect(1, -cut.passes.roll[deepest])
-    head = cutter.head(tooth_depth(gear) + gear.module / 2)
+    head = cutter.head(gear.tooth_depth + gear.module / 2)
     tip = complex(cut.passes.position[deepest]) * back
     return contour_of(edge.moved(gear.side * back, tip) for edge in head)
 

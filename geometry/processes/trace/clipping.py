@@ -10,8 +10,6 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
 from itertools import accumulate, pairwise
 
-import numpy as np
-
 from geometry.base.errors import BuildError
 from geometry.numerics.tolerances import TOUCH
 from geometry.processes.trace.cutter import Cutter
@@ -25,29 +23,25 @@ _SLACK = 20 * TOUCH
 
 
 class Clipper:
-    """A cutter, prepared for many passes."""
+    """A cutter, prepared for many passes. `side` is −1 in a ring, where it is turned by half a
+    turn."""
 
-    def __init__(self, cutter: Cutter) -> None:
-        self.edges = cutter.edges
-        self.lengths = [edge.length for edge in self.edges]
-        self.stations = [0.0, *accumulate(self.lengths)]
+    def __init__(self, cutter: Cutter, side: int = 1) -> None:
+        self.cutter, self.side, self.edges = cutter, side, cutter.edges
+        self.stations = [0.0, *accumulate(edge.length for edge in self.edges)]
         # The outline only ever falls, so a height picks out the few edges that matter.
         self.tops = list(accumulate((-e.start.imag - _SLACK for e in self.edges), max))
         self.bottoms = [top + 2 * _SLACK for top in self.tops[1:]]
         self.bottoms.append(-self.edges[-1].end.imag + _SLACK)
         self.backs = [(e.tangent(0).conjugate(), e.tangent(1).conjugate()) for e in self.edges]
-        self.directions = np.exp(
-            1j * np.array([cutter.normals[0, 0], math.pi, cutter.normals[-1, 1]])
-        )
-        """Outward, from the two sides and the tip."""
-        reaches = cutter.extent(self.directions) + _SLACK
-        self.bounds = list(zip(self.directions.conj().tolist(), reaches.tolist(), strict=True))
+        reaches = cutter.extent(cutter.outward) + _SLACK
+        self.bounds = list(zip(cutter.outward.conj().tolist(), reaches.tolist(), strict=True))
 
     def cut(
         self, stock: list[TraceEdge], position: complex, roll: float
     ) -> tuple[list[TraceEdge], list[Loop]]:
         """What becomes of the `stock` edges, and the loops of the layer, in the gear's frame."""
-        turn = cmath.rect(1, roll)
+        turn = self.side * cmath.rect(1, roll)
         far: list[TraceEdge] = []
         kept: list[TraceEdge] = []
         taken: list[TraceEdge] = []
@@ -118,7 +112,7 @@ class Clipper:
         distance, k, t = self._nearest(point)
         if distance > _SLACK:
             raise BuildError("a pass could not be fitted into the stock's outline")
-        return self.stations[k] + t * self.lengths[k]
+        return self.stations[k] + t * self.edges[k].length
 
     def _pieces(self, edge: TraceEdge, local: TraceEdge) -> list[tuple[TraceEdge, bool]]:
         """The edge in pieces, each with whether the tool takes it."""
@@ -161,8 +155,9 @@ class Clipper:
         low, high = sorted((edge.start.imag, edge.end.imag))
         found = []
         for k in self._between(low - edge.sag, high + edge.sag):
-            own, slack = self.edges[k], _SLACK / self.lengths[k]
+            own = self.edges[k]
             for point in _meetings(edge, own):
+                slack = _SLACK / own.length
                 if -slack < own.parameter(point) < 1 + slack:
                     found.append(edge.parameter(point))
             if abs(_aside(edge, own.start)) < TOUCH:
@@ -242,8 +237,7 @@ def _aside(edge: TraceEdge, point: complex) -> float:
     """The point's distance from the edge's whole line or circle, signed."""
     if edge.radius:
         return abs(point - edge.centre) - edge.radius
-    chord = edge.end - edge.start
-    return ((point - edge.start) * chord.conjugate()).imag / abs(chord)
+    return ((point - edge.start) * edge.chord.conjugate()).imag / edge.length
 
 
 def _meetings(one: TraceEdge, other: TraceEdge) -> tuple[complex, ...]:

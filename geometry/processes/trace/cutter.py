@@ -75,6 +75,12 @@ class Cutter:
         return np.asarray(np.array(angles) % math.tau)
 
     @cached_property
+    def outward(self) -> Complexes:
+        """The unit normals of the two sides and, between them, of the tip."""
+        angles = np.array([self.normals[0, 0], math.pi, self.normals[-1, 1]])
+        return np.asarray(np.exp(1j * angles))
+
+    @cached_property
     def flat(self) -> float:
         """The width of the straight tip; 0 for a nose or a point."""
         flats = (e for e in self.edges if not e.radius and max(e.start.real, e.end.real) < SLACK)
@@ -144,9 +150,7 @@ class Cutter:
         """The closed outline, with the shank cut off about `length` behind the tip."""
         first, *tip, last = self.edges
         length = max(length, 1.2 * first.end.real, 1.2 * last.start.real)
-        top, bottom = (
-            e.point((length - e.start.real) / (e.end - e.start).real) for e in (first, last)
-        )
+        top, bottom = (e.point((length - e.start.real) / e.chord.real) for e in (first, last))
         return [
             TraceEdge(top, first.end),
             *tip,

@@ -10,7 +10,7 @@ import numpy as np
 
 from geometry.curves.contour import Contour, Region
 from geometry.curves.segments import Arc, Line
-from geometry.numerics.arrays import Complexes, counted_out
+from geometry.numerics.arrays import Complexes, Ints, counted_out
 from geometry.numerics.tolerances import SLACK, TOUCH
 
 SLIVER = 1e-5
@@ -25,7 +25,7 @@ class TraceEdge:
     Edges that meet share the very same number for their end, which may be `TOUCH` off an arc.
     """
 
-    __slots__ = ("centre", "end", "radius", "sag", "start", "sweep")
+    __slots__ = ("centre", "chord", "end", "length", "radius", "sag", "start", "sweep")
 
     def __init__(
         self,
@@ -35,9 +35,10 @@ class TraceEdge:
         radius: float = 0.0,
         sweep: float = 0.0,
     ) -> None:
-        self.start, self.end = start, end
+        self.start, self.end, self.chord = start, end, end - start
         self.centre, self.radius, self.sweep = centre, radius, sweep
         self.sag = 2 * radius * math.sin(sweep / 4) ** 2 if radius else 0.0
+        self.length = radius * abs(sweep) if radius else abs(self.chord)
 
     @classmethod
     def bowed(cls, start: complex, end: complex, sweep: float) -> TraceEdge:
@@ -47,25 +48,20 @@ class TraceEdge:
         centre = (start + end) / 2 + 0.5j * (end - start) / math.tan(sweep / 2)
         return cls(start, end, centre, abs(start - centre), sweep)
 
-    @property
-    def length(self) -> float:
-        return self.radius * abs(self.sweep) if self.radius else abs(self.end - self.start)
-
     def point(self, t: float) -> complex:
         if self.radius:
             return self.centre + (self.start - self.centre) * cmath.rect(1, t * self.sweep)
-        return self.start + t * (self.end - self.start)
+        return self.start + t * self.chord
 
     def tangent(self, t: float) -> complex:
-        chord = self.end - self.start
-        return chord / abs(chord) * cmath.rect(1, (t - 0.5) * self.sweep)
+        return self.chord / abs(self.chord) * cmath.rect(1, (t - 0.5) * self.sweep)
 
     def parameter(self, point: complex) -> float:
         """Of the nearest point on the whole line or circle: 0 at the start, 1 at the end."""
         if self.radius:
             middle = (self.start - self.centre) * cmath.rect(1, self.sweep / 2)
             return 0.5 + cmath.phase((point - self.centre) / middle) / self.sweep
-        return ((point - self.start) / (self.end - self.start)).real
+        return ((point - self.start) / self.chord).real
 
     def part(self, start: complex, end: complex, share: float) -> TraceEdge:
         """The stretch between two of its points, which is that `share` of its length."""
@@ -93,6 +89,13 @@ def area_of(loop: Sequence[TraceEdge]) -> float:
 def polyline(edges: Sequence[TraceEdge], tolerance: float, spacing: float = math.inf) -> Complexes:
     """Every vertex of a chain, and points between, whose chords stay within `tolerance` and are
     no longer than `spacing`."""
+    return np.append(points_on(edges, tolerance, spacing)[0], edges[-1].end)
+
+
+def points_on(
+    edges: Sequence[TraceEdge], tolerance: float, spacing: float = math.inf
+) -> tuple[Complexes, Ints]:
+    """Such points of any edges, without their ends, and the edge that each is on."""
     start, end, centre = np.array([(e.start, e.end, e.centre) for e in edges]).T
     sweep, sag, length = np.array([(e.sweep, e.sag, e.length) for e in edges]).T
     counts = np.maximum(np.sqrt(1.25 * sag / tolerance), length / spacing).astype(int) + 1
@@ -100,7 +103,7 @@ def polyline(edges: Sequence[TraceEdge], tolerance: float, spacing: float = math
     t = place / counts[index]
     on_arc = centre[index] + (start - centre)[index] * np.exp(1j * t * sweep[index])
     on_line = start[index] + t * (end - start)[index]
-    return np.append(np.where(sweep[index] != 0, on_arc, on_line), end[-1])
+    return np.where(sweep[index] != 0, on_arc, on_line), index
 
 
 def contour_of(edges: Iterable[TraceEdge]) -> Contour:

@@ -11,7 +11,6 @@ from geometry.parts.gear.profile import InvoluteGear
 from geometry.processes.trace.cutter import Cutter
 from geometry.processes.trace.edges import SLIVER, area_of, polyline
 from geometry.processes.trace.leftover import Leftover, feet_of_flank, from_flank, leftover_of
-from geometry.processes.trace.room import tooth_depth
 from geometry.processes.trace.simulation import TracedCut
 from geometry.processes.trace.walls import Wall, walls_of
 
@@ -58,7 +57,7 @@ def measure(
 ) -> CutMeasures:
     """The figures of a cut that has removed something. A rib counts from the radius `ground`.
     Metal within `floor_tolerance` of the floor belongs to the root, unless a flank is nearer."""
-    spacing = tooth_depth(gear) / _POINTS_PER_SIDE
+    spacing = gear.tooth_depth / _POINTS_PER_SIDE
     # Chords of arcs lie in the space, so they never hide a leftover; their ends show any gouge.
     chord = max(TOUCH, gear.module * _CHORD_ERROR)
     points = polyline(cut.surface, chord, spacing)
@@ -106,19 +105,14 @@ def _root_walls(gear: InvoluteGear) -> tuple[Wall, ...]:
 
 def _from_root(gear: InvoluteGear, points: Complexes) -> Floats:
     """Each point's distance from the nearest wall, negative in the metal."""
-    nearest, signed = np.full(len(points), np.inf), np.zeros(len(points))
+    nearest = np.full(len(points), np.inf)
     for wall in _root_walls(gear):
         t = np.zeros(len(points)) if wall.name == "involute" else _foot(wall, points)
         seen = (points - wall.points(t)) / wall.normals(t)
-        beside = (t > 0) & (t < 1)
         # A search's error lies along the wall, so across it the distance is exact.
-        distance = np.where(beside, abs(seen.real), abs(seen))
-        closer = distance < nearest
-        nearest = np.where(closer, distance, nearest)
-        signed = np.where(
-            closer, np.where(beside, seen.real, np.sign(seen.real) * distance), signed
-        )
-    return signed
+        distance = np.where((t > 0) & (t < 1), seen.real, np.copysign(abs(seen), seen.real))
+        nearest = np.where(abs(distance) < abs(nearest), distance, nearest)
+    return nearest
 
 
 def _foot(wall: Wall, points: Complexes) -> Floats:
@@ -145,7 +139,9 @@ def _buried(gear: InvoluteGear, cutter: Cutter, cut: TracedCut, outline: Complex
     start, chord = start[chord != 0], chord[chord != 0]
     deepest, passes = 0.0, cut.passes.turned(gear.side)
     for block in np.array_split(root, 1 + len(root) * len(outline) // _PAIRS_AT_ONCE):
-        block = block[(cutter.behind(passes.seen(gear.side * block)) < 0).all(axis=0)]
+        seen = passes.seen(gear.side * block)
+        # Most passes stop short of the root, which is then all in front of their tip.
+        block = block[(cutter.behind(seen[(seen.real > -TOUCH).any(axis=1)]) < 0).all(axis=0)]
         along = (block[:, None] - start) / chord
         gaps = abs(chord) * np.hypot(along.real - np.clip(along.real, 0, 1), along.imag)
         deepest = max(deepest, float(gaps.min(axis=1).max(initial=0)))

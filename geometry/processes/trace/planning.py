@@ -12,11 +12,10 @@ from dataclasses import replace
 import numpy as np
 
 from geometry.base.errors import LimitError
-from geometry.numerics.arrays import Bools, Complexes, Floats
+from geometry.numerics.arrays import Floats
 from geometry.numerics.rounding import rounded_up
 from geometry.numerics.solve import find_root
 from geometry.numerics.tolerances import SLACK
-from geometry.processes.trace.cutter import Cutter
 from geometry.processes.trace.edges import SLIVER
 from geometry.processes.trace.reach import Reach
 from geometry.processes.trace.simulation import MAX_PASSES, Passes
@@ -89,15 +88,12 @@ def _side(tracks: list[Track], centre: Passes) -> Passes:
     for k in range(len(wedged), 0, -1):
         keep[k] = False
         others = passes[keep & (abs(passes.roll - passes.roll[k]) < _SAME)]
-        keep[k] = not _within(tracks[0].reach.cutter, passes.position[k] - others.position).any()
+        # It cuts nothing new if it is another one, drawn back between the tool's own sides.
+        shifts = (passes.position[k] - others.position)[:, None]
+        ahead = (shifts * tracks[0].reach.cutter.outward.conj()).real
+        keep[k] = not (ahead < SLIVER).all(axis=1).any()
     keep[0] = False
     return passes[keep][np.concatenate(order)[keep].argsort(kind="stable")]
-
-
-def _within(cutter: Cutter, shift: Complexes) -> Bools:
-    """Whether the tool, shifted so, cuts nothing new: it has gone back between its own sides."""
-    outward = np.exp(-1j * np.array([cutter.normals[0, 0], math.pi, cutter.normals[-1, 1]]))
-    return np.asarray(((shift[:, None] * outward).real < SLIVER).all(axis=1))
 
 
 def _cover(track: Track, made: Passes) -> Floats:

@@ -11,7 +11,6 @@ from geometry.parts.gear.profile import InvoluteGear
 from geometry.processes.trace import bodies
 from geometry.processes.trace.cutter import Cutter
 from geometry.processes.trace.edges import contour_of
-from geometry.processes.trace.room import tooth_depth
 from geometry.processes.trace.simulation import TracedCut
 from geometry.shapes.assembly import CutMotion, CutSequence, MovingTool, Part
 from geometry.shapes.bodies import Prism
@@ -41,7 +40,7 @@ def played(
         Link("stroke", "Tz", np.array([gear.width + clear, -clear, gear.width + clear])),
     )
     poses = Chain(links).pose(np.zeros((len(passes), len(_STROKE)))).reshape(-1, 4, 4)
-    head = (e.moved(gear.side + 0j, 0j) for e in cutter.head(tooth_depth(gear) + gear.module))
+    head = (e.moved(gear.side + 0j, 0j) for e in cutter.head(gear.tooth_depth + gear.module))
     body = Prism((Region(contour_of(head)),), 0.0, 3 * clear)
     tool = MovingTool("tool", (Part("tool", body, TOOL),), poses)
     instants = np.arange(len(passes))[:, None] + _STROKE

@@ -16,11 +16,6 @@ def thinnest_tip(gear: InvoluteGear, half_angle: float = 0.0) -> float:
     return max(gear.module / 200, _THINNEST) - gear.module * math.tan(half_angle)
 
 
-def tooth_depth(gear: InvoluteGear) -> float:
-    """From the tip circle to the root circle."""
-    return abs(gear.tip_radius - gear.root_radius)
-
-
 def mid_flank(gear: InvoluteGear) -> float:
     """The radius half way down the involute."""
     return (gear.form_radius + gear.tip_radius) / 2

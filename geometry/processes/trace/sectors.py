@@ -3,7 +3,6 @@
 import math
 
 import numpy as np
-import shapely
 
 from geometry.curves.contour import Contour, Region
 from geometry.curves.segments import Line, Segment, part_of
@@ -58,6 +57,8 @@ def _stretch(outline: Contour, first: float, last: float) -> list[Segment]:
 def _chord(outline: Contour) -> tuple[float, float] | None:
     """Two places that see each other through the metal, with at least a fifth of the edges on
     either side. Of such pairs, that whose smaller piece is stoutest, so as to make no sliver."""
+    import shapely
+
     edges, count = outline.segments, len(outline.segments)
     # Of three corners in a row, one is at the foot of a step. The longest edges are the sides.
     spread = np.linspace(0, count, _TRIED, endpoint=False).astype(int)[:, None] + np.arange(3)

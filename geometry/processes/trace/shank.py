@@ -14,7 +14,6 @@ from geometry.numerics.arrays import Complexes, Floats
 from geometry.numerics.solve import find_root
 from geometry.parts.gear.profile import InvoluteGear
 from geometry.processes.trace.cutter import Cutter
-from geometry.processes.trace.room import tooth_depth
 from geometry.processes.trace.simulation import Passes
 
 _GAP = 0.1
@@ -33,7 +32,7 @@ class BoreRoom:
     @property
     def least_diameter(self) -> float:
         """Of a bar as wide as the tool is where it leaves the tooth space."""
-        return self.cutter.width_at(tooth_depth(self.gear))
+        return self.cutter.width_at(self.gear.tooth_depth)
 
     @cached_property
     def _tips(self) -> Complexes:
@@ -48,7 +47,7 @@ class BoreRoom:
             return self.overhang
         tips, room = self.passes.position, self.gear.tip_radius - _GAP * self.gear.module
         centre = np.sqrt(np.maximum(max(room - diameter / 2, 0) ** 2 - tips.imag**2, 0))
-        return max(float((tips.real - centre).max()) - diameter / 2, tooth_depth(self.gear))
+        return max(float((tips.real - centre).max()) - diameter / 2, self.gear.tooth_depth)
 
     def clearance(self, diameter: float) -> float:
         """The bar's least distance from the tip circle, near side or far; negative if it hits."""

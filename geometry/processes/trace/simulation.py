@@ -81,9 +81,8 @@ class TraceBlank:
         return cls(gear.tip_radius)
 
     def rim(self) -> TraceEdge:
-        """From y < 0 to y > 0, in the frame in which the tool points along −x."""
-        end = cmath.rect(self.radius, self.half_angle)
-        end = complex(self.side * end.real, end.imag)
+        """In the gear's frame, with the metal on its left."""
+        end = cmath.rect(self.radius, self.side * self.half_angle)
         return TraceEdge(end.conjugate(), end, 0j, self.radius, 2 * self.side * self.half_angle)
 
 
@@ -112,8 +111,7 @@ def simulate(
     cutter: Cutter, passes: Passes, blank: TraceBlank, max_area: float | None = None
 ) -> TracedCut:
     """Cut the passes in order. One that would take more than `max_area` is fed in by stages."""
-    rim, clear_x = blank.rim(), max(blank.side * blank.radius, 0.0)
-    machine = _Machine(cutter, passes.turned(blank.side), clear_x, max_area)
+    rim, machine = blank.rim(), _Machine(cutter, passes, blank, max_area)
     onward: dict[complex, list[TraceEdge]] = {}
     for edge in machine.run([rim], 0, len(passes)):
         onward.setdefault(edge.start, []).append(edge)
@@ -122,18 +120,12 @@ def simulate(
         raise BuildError("the passes leave an open outline")
     made = [k for k, e in enumerate(outline) if not (e.radius == blank.radius and e.centre == 0)]
     loose = [loop for loop in remaining(onward) if area_of(loop) > SLIVER**2]
-    surface, layers = outline[made[0] : made[-1] + 1] if made else [], machine.layers
+    surface = outline[made[0] : made[-1] + 1] if made else []
     if blank.side < 0:
-        surface = [edge.reversed() for edge in _half_turned(surface)[::-1]]
-        layers = [list(map(_half_turned, loops)) for loops in layers]
-        loose = list(map(_half_turned, loose))
+        surface = [edge.reversed() for edge in surface[::-1]]
     strokes = Passes(np.array(machine.positions, dtype=complex), np.array(machine.rolls))
-    areas = np.array([_area(loops) for loops in layers])
-    return TracedCut(strokes.turned(blank.side), layers, areas, surface, loose)
-
-
-def _half_turned(edges: Loop) -> Loop:
-    return [edge.moved(-1 + 0j, 0j) for edge in edges]
+    areas = np.array([_area(loops) for loops in machine.layers])
+    return TracedCut(strokes.turned(blank.side), machine.layers, areas, surface, loose)
 
 
 def in_stages(cutter: Cutter, cut: TracedCut, blank: TraceBlank, max_area: float) -> TracedCut:
@@ -163,10 +155,10 @@ class _Machine:
     not grow with the number before it. With its tip at `clear_x` the tool is out of the stock."""
 
     def __init__(
-        self, cutter: Cutter, passes: Passes, clear_x: float, max_area: float | None
+        self, cutter: Cutter, passes: Passes, blank: TraceBlank, max_area: float | None
     ) -> None:
-        self.cutter, self.clipper, self.passes = cutter, Clipper(cutter), passes
-        self.clear_x, self.max_area = clear_x, max_area
+        self.clipper, self.passes = Clipper(cutter, blank.side), passes.turned(blank.side)
+        self.clear_x, self.max_area = max(blank.side * blank.radius, 0.0), max_area
         self.positions: list[complex] = []
         self.rolls: list[float] = []
         self.layers: list[list[Loop]] = []
@@ -181,20 +173,20 @@ class _Machine:
         for low, high in pairwise(first + (last - first) * k // 4 for k in range(5)):
             near = self._within_reach(stock, self.passes[low:high])
             far = [edge for edge, close in zip(stock, near, strict=True) if not close]
-            stock = [edge for edge, close in zip(stock, near, strict=True) if close]
-            stock = far + self.run(stock, low, high)
+            stock = far + self.run(list(compress(stock, near)), low, high)
         return stock
 
     def _within_reach(self, stock: list[TraceEdge], passes: Passes) -> list[bool]:
         """Tests the edges against a few lines that have all the passes on one side: along the
         tool's sides and tip, and along its travel."""
-        turn = np.exp(1j * passes.roll)
+        cutter, turn = self.clipper.cutter, self.clipper.side * np.exp(1j * passes.roll)
         tips = passes.position / turn
         travel = np.exp(1j * np.angle(tips[-1] - tips[0]))
-        own = self.clipper.directions
+        own = cutter.outward
         directions = np.concatenate([own / turn[0], own / turn[-1], [1j * travel, -1j * travel]])
         back = directions.conj()
-        reach = (tips[:, None] * back).real + self.cutter.extent(turn[:, None] * directions)
+        leans = turn if passes.roll.any() else turn[:1]
+        reach = (tips[:, None] * back).real + cutter.extent(leans[:, None] * directions)
         start, end, sag = np.array([(e.start, e.end, e.sag) for e in stock]).reshape(-1, 3).T
         least = np.minimum((start[:, None] * back).real, (end[:, None] * back).real)
         near: list[bool] = (least - sag.real[:, None] < reach.max(axis=0) + SLIVER).all(1).tolist()

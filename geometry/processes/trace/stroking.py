@@ -7,7 +7,7 @@ import numpy as np
 from geometry.numerics.arrays import Floats, Ints, counted_out
 from geometry.numerics.tolerances import ARC_FIT
 from geometry.processes.trace.cutter import Cutter
-from geometry.processes.trace.edges import polyline
+from geometry.processes.trace.edges import points_on
 from geometry.processes.trace.simulation import Passes, TracedCut
 from geometry.toolpaths.stepping import on_steps
 
@@ -38,13 +38,13 @@ def depths_of(cutter: Cutter, cut: TracedCut, side: int) -> Floats:
     """For each pass, the thickest metal that it takes, along the infeed. `side` is −1 in a
     ring, where the tool points outward."""
     depths, front = np.zeros(len(cut.passes)), cutter.front
-    for k, loops in enumerate(cut.layers):
-        if loops:
-            outline = np.concatenate([polyline(loop, ARC_FIT) for loop in loops])
-            seen = side * cut.passes[k : k + 1].seen(outline)[0]
-            # A point on the tool's side may lie a rounding error outside it.
-            within = seen.real + 1j * np.clip(seen.imag, -front.right, -front.left)
-            depths[k] = cutter.behind(within).max()
+    if edges := [edge for loops in cut.layers for loop in loops for edge in loop]:
+        points, index = points_on(edges, ARC_FIT)
+        owner = counted_out(np.array([sum(map(len, loops)) for loops in cut.layers]))[0][index]
+        seen = side * cut.passes[owner].seen(points[:, None])[:, 0]
+        # A point on the tool's side may lie a rounding error outside it.
+        within = seen.real + 1j * np.clip(seen.imag, -front.right, -front.left)
+        np.maximum.at(depths, owner, cutter.behind(within))
     return depths
 
 
