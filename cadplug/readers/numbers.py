@@ -44,6 +44,8 @@ def parse_number(text: str, decimal: DecimalMark | None = None) -> float | None:
 
 def bare(text: str) -> str:
     """Without the quotes, spaces and spellings that do not change a number."""
+    if _PLAIN.fullmatch(text):
+        return text
     text = text.translate(LOOKALIKES).strip()
     text = (text[1:] if text.startswith('="') else text).strip("\"'").strip()
     text = _MINUS_BEHIND.sub(r"-\1", _SPACED_SIGN.sub(r"\1", text))

@@ -2,9 +2,11 @@
 
 import codecs
 import unicodedata
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
-from geometry.base.errors import FileError, InputError, LimitError
+from geometry.base.errors import CadplugError, FileError, InputError, LimitError
 
 MAX_FILE_BYTES = 200_000_000
 
@@ -44,6 +46,16 @@ def _folded(name: str) -> str:
     return unicodedata.normalize("NFC", name).casefold()
 
 
+@contextmanager
+def in_file(path: Path) -> Iterator[None]:
+    """An error of the block is about this file, unless it names another."""
+    try:
+        yield
+    except CadplugError as error:
+        error.file = error.file or path
+        raise
+
+
 def read_bytes(path: Path, limit: int = MAX_FILE_BYTES) -> bytes:
     """The content of a regular file of at most `limit` bytes."""
     try:
@@ -67,10 +79,12 @@ def read_text(path: Path, limit: int = MAX_FILE_BYTES) -> str:
 def text_of(data: bytes, path: Path) -> str:
     """As `read_text`, from the bytes of the file at `path`."""
     not_text = InputError("is not a text file; save it as plain text or CSV", file=path)
+    encoding, marked = _encoding(data), data.startswith(tuple(mark for mark, _ in _MARKS))
+    strict = marked or encoding.startswith("utf-16")
     try:
-        text = _decode(data)
+        text = data.decode(encoding, errors="strict" if strict else "replace")
     except UnicodeDecodeError as error:
-        if not data.startswith(tuple(mark for mark, _ in _MARKS)):
+        if not marked:
             raise not_text from None
         raise InputError(
             f"is not readable as {error.encoding} at byte {error.start}; save it as UTF-8",
@@ -86,12 +100,6 @@ def guessed_code_page(data: bytes) -> str | None:
     """The code page in which a file is read, if that is a guess among several scripts."""
     encoding = _encoding(data)
     return encoding if encoding in _LEGACY[1:] else None
-
-
-def _decode(data: bytes) -> str:
-    encoding = _encoding(data)
-    marked = encoding.startswith(("utf-16", "utf-32")) or data.startswith(codecs.BOM_UTF8)
-    return data.decode(encoding, errors="strict" if marked else "replace")
 
 
 def _encoding(data: bytes) -> str:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from cadplug.readers.numbers import parse_number
-from cadplug.readers.text import read_text
+from cadplug.readers.text import in_file, read_text
 from geometry.base.errors import InputError
 from geometry.numerics.units import MM_PER_INCH
 from geometry.parts.optic.forbes import MAX_FORBES_TERMS, ForbesTerms
@@ -93,7 +93,7 @@ class _Block:
 def read_lens_surface(path: Path, number: int | None) -> LensSurface:
     """The surface of that `number`, counted as in the lens editor from the object's 0."""
     text = read_text(path, MAX_LENS_BYTES)
-    try:
+    with in_file(path):
         scale, blocks = _parse(text)
         if number not in range(len(blocks)):
             hint = ""
@@ -103,9 +103,6 @@ def read_lens_surface(path: Path, number: int | None) -> LensSurface:
             raise InputError(f"choose a surface: the file has 0 to {len(blocks) - 1}{hint}")
         assert number is not None
         return _surface(blocks, number, scale)
-    except InputError as error:
-        error.file = path
-        raise
 
 
 def _parse(text: str) -> tuple[float, list[_Block]]:

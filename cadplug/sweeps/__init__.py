@@ -23,9 +23,8 @@ from cadplug.sweeps.workers import on_cluster, on_cores, portable, run_case
 from exporters.options import Options
 from geometry.base.errors import FileError, InputError
 from geometry.base.progress import tell
-from geometry.shapes.report import Report
 
-__all__ = ["Report", "SweepCase", "SweepResult", "findings_of", "load_sweep", "sweep"]
+__all__ = ["SweepCase", "SweepResult", "findings_of", "load_sweep", "sweep"]
 
 MAX_WORKERS = 1024
 

@@ -29,8 +29,8 @@ def saved(document, folder, **options):
     return folder / "profile.dxf"
 
 
-def read(path, units="mm", closed=False, **keys):
-    return dxf_contour(path, DxfKeys(**keys), "tool.file", units, closed)
+def read(path, units="mm", **keys):
+    return dxf_contour(path, DxfKeys(**keys), "tool.file", units)
 
 
 def size(contour):

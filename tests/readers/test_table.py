@@ -5,6 +5,7 @@ from hypothesis import strategies as st
 
 import exporters
 from cadplug.jobs.tables.data_file import DataFile
+from cadplug.readers.marks import is_usual_mark
 from cadplug.readers.table import Wanted, read_table, sheet
 from exporters.options import Options
 from geometry.base.errors import CadplugError, InputError, LimitError
@@ -226,7 +227,11 @@ def test_a_million_rows_and_one_fault_among_them(read):
         read(text + "1\t2\t3\t4\n" + ROWS.replace(",", "\t"))
 
 
-coordinates = st.integers(-99_999_999, 99_999_999).map(lambda count: count / 10_000)
+coordinates = (
+    st.integers(-99_999_999, 99_999_999)
+    .map(lambda count: count / 10_000)
+    .filter(lambda value: not is_usual_mark(np.array([value])).any())
+)
 
 
 @st.composite

@@ -11,19 +11,16 @@ from pydantic import ValidationError
 from cadplug.jobs import KINDS, module_of
 from cadplug.jobs.core import keys
 from cadplug.jobs.core.model import Job
-from cadplug.readers.text import guessed_code_page, read_bytes
+from cadplug.readers.text import guessed_code_page, in_file, read_bytes
 from cadplug.readers.toml import read_toml
-from geometry.base.errors import CadplugError, InputError
+from geometry.base.errors import InputError
 
 
 def load_job(path: str | PathLike[str], changes: Mapping[str, object] | None = None) -> Job:
     """Read a job file. `changes` sets dotted keys, as in `{"gear.teeth": 24}`; None removes one."""
     path = Path(path)
-    try:
+    with in_file(path):
         job = job_from(changed(read_toml(path), changes or {}), path.parent)
-    except CadplugError as error:
-        error.file = error.file or path
-        raise
     job._source = path
     if not job.name.isascii() and (page := guessed_code_page(read_bytes(path))):
         job._warnings = (

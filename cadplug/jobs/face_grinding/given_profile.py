@@ -3,11 +3,11 @@
 import numpy as np
 
 from cadplug.jobs.face_grinding.model import FaceWheel
-from cadplug.jobs.tables.data_file import DataFile
+from cadplug.jobs.tables.data_file import read_profile
 from cadplug.jobs.tables.dxf_input import dxf_contour
 from cadplug.readers.table import Wanted
 from exporters.quantities import length
-from geometry.base.errors import CadplugError, InputError, LimitError
+from geometry.base.errors import InputError, LimitError
 from geometry.numerics.arrays import Floats, Point
 from geometry.numerics.tolerances import SPLINE
 from geometry.numerics.units import Units
@@ -53,12 +53,5 @@ def _read(keys: FaceWheel, table: str, units: Units) -> tuple[Floats, list[str]]
     if keys.profile.suffix.lower() == ".dxf":
         contour, warnings = dxf_contour(keys.profile, keys, f"{table}.profile", units)
         return contour.sample(SPLINE), warnings
-    told = {name: getattr(keys, name) for name in ("columns", "decimal", "sheet")}
-    source = DataFile.model_construct(file=keys.profile, units=keys.file_units, **told)
-    try:
-        data = source.read([Wanted("radius"), Wanted("height")], units, table)
-    except CadplugError as error:
-        own = {f"{table}.units": f"{table}.file_units", f"{table}.file": f"{table}.profile"}
-        error.key = own.get(error.key or "", error.key)
-        raise
+    data = read_profile(keys, [Wanted("radius"), Wanted("height")], units, table)
     return data.stacked(), [*data.warnings]

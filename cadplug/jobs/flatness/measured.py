@@ -8,8 +8,10 @@ import numpy as np
 from cadplug.jobs.core.model import MAX_LENGTH
 from cadplug.jobs.flatness.model import DialTrace, FaceDatum, FlatnessJob
 from cadplug.jobs.tables.data_file import ScanFile
+from cadplug.readers.marks import refuse_marks
 from cadplug.readers.table import COORDINATES, Columns
-from geometry.base.errors import CadplugError, GeometryError, InputError, LimitError
+from cadplug.readers.text import in_file
+from geometry.base.errors import GeometryError, InputError, LimitError
 from geometry.metrology.face import traced_points
 from geometry.metrology.form import tilt
 from geometry.metrology.planes import Plane, least_squares_plane, principal_frame
@@ -71,6 +73,11 @@ def _traced(trace: DialTrace) -> ProbedFace:
     if np.ptp(heights) > trace.radius:
         reason = "spread over more than the radius; give them in µm"
         raise GeometryError(reason, key="trace.heights_um")
+    try:
+        refuse_marks(np.array(trace.heights_um), lambda index: f"reading {index + 1}")
+    except InputError as error:
+        error.key = "trace.heights_um"
+        raise
     points = traced_points(trace.radius, heights)
     return ProbedFace(points, least_squares_plane(points), (2 * trace.radius,) * 2)
 
@@ -78,7 +85,7 @@ def _traced(trace: DialTrace) -> ProbedFace:
 def _read(table: ScanFile, job_units: str, key: str) -> ProbedFace:
     source = table.read(COORDINATES, job_units, key)
     points = source.stacked()
-    try:
+    with in_file(table.file):
         if (farthest := abs(points).max(axis=1)).max() > MAX_LENGTH:
             raise LimitError(
                 f"{source.place(int(farthest.argmax()))} has a coordinate of "
@@ -91,9 +98,6 @@ def _read(table: ScanFile, job_units: str, key: str) -> ProbedFace:
                 f"the points are collinear within {breadth:.3g} mm, so they fix no plane; "
                 "measure some points off that line"
             )
-    except CadplugError as error:
-        error.file = table.file
-        raise
     return ProbedFace(points, least_squares_plane(points), (length, breadth), source)
 
 

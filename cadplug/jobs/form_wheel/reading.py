@@ -1,10 +1,10 @@
 """The files that a form-wheel job reads: a groove's drawing, and a wheel's profile."""
 
 from cadplug.jobs.form_wheel.model import FormWheel, HelicalGroove
-from cadplug.jobs.tables.data_file import DataFile
+from cadplug.jobs.tables.data_file import read_profile
 from cadplug.jobs.tables.dxf_input import dxf_contour
 from cadplug.readers.table import Wanted
-from geometry.base.errors import CadplugError, GeometryError, InputError, LimitError
+from geometry.base.errors import GeometryError, InputError, LimitError
 from geometry.curves.contour import Contour
 from geometry.numerics.units import Units
 from geometry.processes.formwheel.placing import as_drawn, on_surface, rim_of, through_points
@@ -71,20 +71,7 @@ def _drawn(table: FormWheel, units: Units) -> tuple[Contour, list[str]]:
 
 
 def _tabled(table: FormWheel, units: Units) -> tuple[Contour, list[str]]:
-    assert table.profile
-    source = DataFile.model_construct(
-        file=table.profile,
-        columns=table.columns,
-        units=table.file_units,
-        decimal=table.decimal,
-        sheet=table.sheet,
-    )
-    try:
-        data = source.read(_COLUMNS, units, "wheel")
-    except CadplugError as error:
-        if error.key == "wheel.units":
-            error.key = "wheel.file_units"
-        raise
+    data = read_profile(table, _COLUMNS, units, "wheel")
     points = data.stacked()
     if abs(points - points[0]).max() < _SIZES[0] or abs(points).max() > _SIZES[1]:
         raise InputError(

@@ -6,10 +6,11 @@ from typing import Any, Literal
 from pydantic import Field, ValidationError, ValidatorFunctionWrapHandler, field_validator
 
 from cadplug.jobs.core.model import InputFile, Length, PositiveLength, Section
-from cadplug.readers.table import Columns, Wanted, read_table
+from cadplug.readers import table
+from cadplug.readers.table import Columns, Wanted
 from geometry.base.errors import CadplugError, InputError
 
-FILE_KEYS = ("columns", "units", "decimal", "sheet", "pitch", "origin")
+FILE_KEYS = ("columns", "units", "decimal", "sheet", "pitch", "origin", "no_data")
 """The keys that say how to read a file. Each table has some of them."""
 
 
@@ -34,7 +35,7 @@ class TextTable(Section):
         """The `wanted` columns. `key` is this table's place in the job, for messages."""
         told = self.file_keys() | {"default_units": job_units}
         try:
-            return read_table(self.file, wanted, named_only=named_only, **told)
+            return table.read_table(self.file, wanted, named_only=named_only, **told)
         except CadplugError as error:
             error.key = error.key and f"{key}.{error.key}"
             raise
@@ -60,6 +61,14 @@ class ScanFile(DataFile):
     rows, along y, in the job's units. One number serves for both."""
     origin: tuple[Length, Length] | None = None
     """The least x and y of a grid or a map, in the job's units. By default the file's, or 0."""
+    no_data: tuple[float, ...] | None = Field(default=None, max_length=10)
+    """The heights, as the file writes them, that mark a point with no reading: `[0]`, or `[]` for
+    none. Without it the usual ones, such as -9999, are known where they leave no doubt."""
+
+    @field_validator("no_data", mode="before")
+    @classmethod
+    def _one_or_several(cls, marks: Any) -> Any:
+        return [marks] if isinstance(marks, int | float) else marks
 
     @field_validator("pitch", mode="wrap")
     @classmethod
@@ -71,3 +80,15 @@ class ScanFile(DataFile):
             return validated([*pitch, *pitch])
         except ValidationError:
             raise InputError("must be a length greater than 0 and up to 1 km") from None
+
+
+def read_profile(wheel: Section, wanted: Sequence[Wanted], job_units: str, key: str) -> Columns:
+    """For a wheel's table, which calls the file `profile` and its unit `file_units`."""
+    given, own = dict(wheel), {"file": "profile", "units": "file_units"}
+    told = {name: given[own.get(name, name)] for name in DataFile.model_fields}
+    try:
+        return DataFile.model_construct(**told).read(wanted, job_units, key)
+    except CadplugError as error:
+        if name := own.get((error.key or "").removeprefix(f"{key}.")):
+            error.key = f"{key}.{name}"
+        raise

@@ -1,5 +1,7 @@
 """The keys that pick a profile out of a DXF, for every table that names such a file."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -41,15 +43,12 @@ def refuse_dxf_keys(keys: DxfKeys, why: str) -> None:
             raise InputError(f"has no effect, as {why}; leave it out", key=name)
 
 
-def dxf_contour(
-    path: Path, keys: DxfKeys, key: str, units: Units, closed: bool = False
-) -> tuple[Contour, list[str]]:
+def dxf_contour(path: Path, keys: DxfKeys, key: str, units: Units) -> tuple[Contour, list[str]]:
     """The chosen contour in mm, where it was drawn, and warnings. `key` is the file's own dotted
-    key, and `units` the job's. Unless it must be `closed`, it may be either."""
-    with _blamed(path, key):
-        chains, warnings = _read(path, keys, units)
+    key, and `units` the job's. It may be open or closed."""
+    with _opened(path, keys, key, units) as (chains, warnings):
         chosen = _chosen(chains, keys)
-        _check(chosen, closed)
+        _check(chosen, closed=False)
         return chosen.contour, warnings + _gap_warnings(path, [chosen])
 
 
@@ -57,8 +56,7 @@ def dxf_region(path: Path, keys: DxfKeys, key: str, units: Units) -> tuple[Regio
     """Likewise a closed outline, with the closed contours inside it as holes."""
     import shapely
 
-    with _blamed(path, key):
-        chains, warnings = _read(path, keys, units)
+    with _opened(path, keys, key, units) as (chains, warnings):
         outer = _chosen(chains, keys) if keys.contour else chains[0]
         holes, strays = _inside(outer, chains) if outer.contour.closed else ([], [])
         if not keys.contour and len(holes) < len(chains) - 1:
@@ -81,30 +79,25 @@ def dxf_region(path: Path, keys: DxfKeys, key: str, units: Units) -> tuple[Regio
 
 
 @contextmanager
-def _blamed(path: Path, key: str) -> Iterator[None]:
-    """Puts an error under the table's key that mends it, or else under the file's."""
+def _opened(
+    path: Path, keys: DxfKeys, key: str, units: Units
+) -> Iterator[tuple[list[ChainedContour], list[str]]]:
+    """The contours and warnings. An error goes under the key that mends it, or else the file's."""
+    # Imported here, as only jobs that name a DXF should pay for its library.
+    from cadplug.readers.dxf import read_dxf
+
     try:
-        yield
+        yield read_dxf(path, keys.layer, keys.file_units, units, keys.join_gap)
     except CadplugError as error:
         if error.key:
-            error.key, error.reason = (
-                f"{key.rpartition('.')[0]}.{error.key}",
-                f"{path.name} {error.reason}",
-            )
+            error.key = f"{key.rpartition('.')[0]}.{error.key}"
+            error.reason = f"{path.name} {error.reason}"
         else:
             error.key, error.file = key, None
         raise
 
 
-def _read(path: Path, keys: DxfKeys, units: Units) -> tuple[Sequence["ChainedContour"], list[str]]:
-    # Imported here, as only jobs that name a DXF should pay for its library.
-    from cadplug.readers.dxf import read_dxf
-
-    sketch = read_dxf(path, keys.layer, keys.file_units, units, keys.join_gap)
-    return sketch.chains, list(sketch.warnings)
-
-
-def _chosen(chains: Sequence["ChainedContour"], keys: DxfKeys) -> "ChainedContour":
+def _chosen(chains: Sequence[ChainedContour], keys: DxfKeys) -> ChainedContour:
     if (keys.contour or len(chains)) == 1 or (keys.contour and keys.contour <= len(chains)):
         return chains[(keys.contour or 1) - 1]
     lines = [f"\n  {n}: {_described(chain)}" for n, chain in enumerate(chains[:_LISTED], 1)]
@@ -117,11 +110,11 @@ def _chosen(chains: Sequence["ChainedContour"], keys: DxfKeys) -> "ChainedContou
     )
 
 
-def _points(chain: "ChainedContour") -> Any:
+def _points(chain: ChainedContour) -> Any:
     return chain.contour.sample(_SAMPLING)
 
 
-def _size(chain: "ChainedContour") -> str:
+def _size(chain: ChainedContour) -> str:
     points = _points(chain)
     width, height = (points.max(axis=0) - points.min(axis=0)).round(3)
     return f"{width:g} × {height:g} mm"
@@ -131,7 +124,7 @@ def _place(point: Sequence[float]) -> str:
     return f"({round(point[0], 3) + 0.0:g}, {round(point[1], 3) + 0.0:g})"
 
 
-def _described(chain: "ChainedContour") -> str:
+def _described(chain: ChainedContour) -> str:
     contour, points = chain.contour, _points(chain)
     state = "closed" if contour.closed else "open"
     if (
@@ -144,7 +137,7 @@ def _described(chain: "ChainedContour") -> str:
     return f"{state}, {_size(chain)} about {middle}, on layer {layers}"
 
 
-def _check(chain: "ChainedContour", closed: bool) -> None:
+def _check(chain: ChainedContour, closed: bool) -> None:
     import shapely
 
     contour = chain.contour
@@ -165,8 +158,8 @@ def _check(chain: "ChainedContour", closed: bool) -> None:
 
 
 def _inside(
-    outer: "ChainedContour", chains: Sequence["ChainedContour"]
-) -> tuple[list["ChainedContour"], list["ChainedContour"]]:
+    outer: ChainedContour, chains: Sequence[ChainedContour]
+) -> tuple[list[ChainedContour], list[ChainedContour]]:
     """The holes in an outline, and what else reaches into its metal."""
     import shapely
 
@@ -187,7 +180,7 @@ def _inside(
     return holes, strays
 
 
-def _gap_warnings(path: Path, chains: Sequence["ChainedContour"]) -> list[str]:
+def _gap_warnings(path: Path, chains: Sequence[ChainedContour]) -> list[str]:
     widest = max(chains, key=lambda chain: chain.gap)
     warning = f"{path.name} has gaps of up to {widest.gap:.3g} mm, at {_place(widest.gap_at)}"
     return [f"{warning}, which were closed."] if widest.gap > _NOTABLE_GAP else []

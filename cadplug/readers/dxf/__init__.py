@@ -1,6 +1,5 @@
 """DXF drawings as exact contours in millimetres."""
 
-from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -16,23 +15,14 @@ _LARGEST_LIKELY = 1000.0
 taken on trust."""
 
 
-@dataclass(frozen=True)
-class Sketch:
-    """A file's contours, largest first, and the warnings that hold whichever is used."""
-
-    chains: tuple[ChainedContour, ...]
-    warnings: tuple[str, ...]
-
-
 def read_dxf(
-    path: Path,
-    layer: str | None = None,
-    units: str | None = None,
-    fallback: Units = "mm",
-    gap: float = 0.02,
-) -> Sketch:
-    """`units` overrides the file's own, and `fallback` serves where it states none. Ends within
-    `gap` are joined. An error's key is "layer" or "file_units" where one of those mends it."""
+    path: Path, layer: str | None, units: str | None, fallback: Units, gap: float
+) -> tuple[list[ChainedContour], list[str]]:
+    """The file's contours, largest first, and the warnings that hold whichever is used.
+
+    `units` overrides the file's own, and `fallback` serves where it states none. Ends within
+    `gap` are joined. An error's key is "layer" or "file_units" where one of those mends it.
+    """
     with reading():
         document, stated = load(path)
         unit = units or stated or fallback
@@ -43,7 +33,7 @@ def read_dxf(
     if not strokes:
         raise _nothing_found(walk, layer)
     warnings = [] if units else _unit_warnings(strokes, stated, fallback)
-    if unread := sorted(walk.unread.keys() - {"HATCH"}):
+    if unread := sorted(walk.unread - {"HATCH"}):
         warnings.append(f"has {', '.join(unread)} entities, which are left out.")
     if walk.has_fit_points:
         warnings.append(
@@ -52,7 +42,7 @@ def read_dxf(
         )
     if not (chains := chain(strokes, gap)):
         raise InputError(f"has no curve longer than {gap:g} mm; check its unit", key="file_units")
-    return Sketch(tuple(chains), tuple(f"{path.name} {warning}" for warning in warnings))
+    return chains, [f"{path.name} {warning}" for warning in warnings]
 
 
 def _nothing_found(walk: Walk, layer: str | None) -> InputError:

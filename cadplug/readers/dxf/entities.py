@@ -1,6 +1,5 @@
 """Walks a drawing, through its blocks, for the curves that a viewer would show."""
 
-from collections import Counter
 from collections.abc import Iterable, Iterator
 from typing import Any
 
@@ -34,7 +33,7 @@ class Walk:
     def __init__(self, document: Any, layer: str | None) -> None:
         self.document, self.wanted = document, None if layer is None else folded(layer)
         self.layers: dict[str, None] = {}
-        self.unread: Counter[str] = Counter()
+        self.unread: set[str] = set()
         self.has_fit_points = False
         self._visits = 0
         table = {folded(decode_dxf_unicode(entry.dxf.name)): entry for entry in document.layers}
@@ -85,7 +84,7 @@ class Walk:
                 if shown:
                     yield entity, layer, matrix
             elif shown:
-                self.unread[kind] += 1
+                self.unread.add(kind)
 
     def _is_opened(self, insert: Any, layer: str) -> bool:
         """A frozen layer hides the whole of its blocks. One that is off hides only what they have

@@ -28,15 +28,16 @@ def text(content: str) -> HeightMap | None:
         return None
     with reading("Gwyddion text"):
         if {"lateral units", "value units"} <= set(header):
-            units = [header["lateral units"]] * 2 + [header["value units"]]
-            return HeightMap("Gwyddion", _numbers(content[start:]) * list(map(_mm, units)))
+            points = _numbers(content[start:])
+            lateral, scale = _mm(header["lateral units"]), _mm(header["value units"])
+            return HeightMap("Gwyddion", points * [lateral, lateral, scale], scale=scale)
         translated = len(header) == 4 and "width" not in header and entries[-1] in _MM_PER_UNIT
         if len(sizes) < 2 or not (translated or "value units" in header):
             return None
-        heights = _numbers(content[start:]) * _mm(entries[-1])
+        heights, scale = _numbers(content[start:]), _mm(entries[-1])
         width, height = (float(size[1].replace(",", ".")) * _mm(size[2]) for size in sizes)
         pitch = (width / heights.shape[1], height / heights.shape[0])
-        return gridded("Gwyddion", heights[::-1], pitch)
+        return gridded("Gwyddion", heights[::-1], pitch, scale=scale)
 
 
 def _numbers(body: str) -> Floats:

@@ -18,12 +18,14 @@ MM_PER_M = 1e3
 class HeightMap:
     """`points` (n, 3) in mm, with NaN where nothing was measured. `form` names the format.
 
-    Unless it is `spaced`, x and y only count columns and rows from 0.
+    Unless it is `spaced`, x and y only count columns and rows from 0. A height of 1 in the file
+    is `scale` mm.
     """
 
     form: str
     points: Floats
     spaced: bool = True
+    scale: float = 1.0
 
 
 def gridded(
@@ -31,15 +33,17 @@ def gridded(
     heights: Floats,
     pitch: tuple[float, float] | None,
     origin: tuple[float, float] = (0.0, 0.0),
+    scale: float = 1.0,
 ) -> HeightMap:
     """The map of `heights` (rows, columns), whose rows run along x, from the least y. A `pitch`
-    of 0 is how instruments say that they were not calibrated."""
+    of 0 is how instruments say that they were not calibrated. `heights` are in `scale` mm."""
     check_size(*heights.shape)
     spaced = pitch is not None and all(math.isfinite(step) and step != 0 for step in pitch)
     y, x = np.indices(heights.shape, dtype=float)
     if pitch and spaced:
         x, y = origin[0] + x * pitch[0], origin[1] + y * pitch[1]
-    return HeightMap(form, np.column_stack([x.ravel(), y.ravel(), heights.ravel()]), spaced)
+    points = np.column_stack([x.ravel(), y.ravel(), heights.ravel() * scale])
+    return HeightMap(form, points, spaced, scale)
 
 
 def check_size(*counts: int) -> None:

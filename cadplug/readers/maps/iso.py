@@ -4,6 +4,7 @@ import io
 import re
 import struct
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 
@@ -46,7 +47,8 @@ def _sdf_map(data: bytes) -> HeightMap:
 
     file = sdfio.read(io.BytesIO(data))
     pitch = (file.header.x_scale * MM_PER_M, file.header.y_scale * MM_PER_M)
-    return gridded("SDF", file.data * MM_PER_M, pitch)
+    found = gridded("SDF", file.data * MM_PER_M, pitch)
+    return replace(found, scale=file.header.z_scale * MM_PER_M)
 
 
 def x3p(data: bytes, members: Mapping[str, int]) -> HeightMap | None:
@@ -68,4 +70,4 @@ def x3p(data: bytes, members: Mapping[str, int]) -> HeightMap | None:
         if about.layer_count != 1:
             raise InputError(f"has {about.layer_count} layers; export only the one to be read")
         (layer,) = x3pio.read(io.BytesIO(data), verify=False).layers
-        return HeightMap("X3P", layer.points().reshape(-1, 3) * MM_PER_M)
+        return HeightMap("X3P", layer.points().reshape(-1, 3) * MM_PER_M, scale=MM_PER_M)

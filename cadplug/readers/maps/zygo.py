@@ -33,8 +33,8 @@ def dat(data: bytes) -> HeightMap | None:
         resolution, inverted = struct.unpack_from(">h12xh", data, 218)
         check_size(rows, columns)
         phases = np.frombuffer(data, ">i4", rows * columns, header_bytes + intensity_bytes)
-        heights = _heights(phases, scale * obliquity * wavelength, resolution, inverted)
-        return _image(heights.reshape(rows, columns), pixel, pixel)
+        fringe = scale * obliquity * wavelength
+        return _of_phases(phases.reshape(rows, columns), fringe, resolution, inverted, pixel)
 
 
 def text(content: str) -> HeightMap | None:
@@ -49,12 +49,10 @@ def text(content: str) -> HeightMap | None:
         scale, wavelength, _, obliquity, _, pixel = map(float, header[7][1:7])
         check_size(rows, columns)
         if mark[1] == "XYZ":
-            return _image(_listed(blocks[0], left, top, rows, columns), pixel, pixel)
+            return _image(_listed(blocks[0], left, top, rows, columns), 1 / UM_PER_MM, pixel, pixel)
         phases = shaped(np.fromstring(blocks[1], sep=" "), rows, columns)
         fringe = scale * obliquity * wavelength
-        return _image(
-            _heights(phases, fringe, int(header[10][0]), int(header[10][7])), *[pixel] * 2
-        )
+        return _of_phases(phases, fringe, int(header[10][0]), int(header[10][7]), pixel)
 
 
 def datx(data: bytes) -> HeightMap | None:
@@ -79,19 +77,21 @@ def datx(data: bytes) -> HeightMap | None:
         values = surface[()].astype(float)
         values[np.isin(values, surface.attrs.get("No Data", []))] = np.nan
         pixel = [float(surface.attrs[f"{axis} Converter"][0][-1][1]) for axis in "XY"]
-        return _image(values * _MM_PER_UNIT[unit.lower()], *pixel)
+        return _image(values, _MM_PER_UNIT[unit.lower()], *pixel)
 
 
-def _heights(phases: Floats, fringe: float, resolution: int, inverted: int) -> Floats:
-    """In mm, where one `fringe` is so many metres of height."""
+def _of_phases(
+    phases: Floats, fringe: float, resolution: int, inverted: int, pixel: float
+) -> HeightMap:
+    """The map, where one `fringe` is so many metres of height."""
     if not fringe > 0 or not phases.size or resolution not in _STEPS_PER_FRINGE:
         raise ValueError("it has no phases, or no scale for them")
     step = fringe * MM_PER_M / _STEPS_PER_FRINGE[resolution] * (-1 if inverted else 1)
-    return np.where(phases < _NO_PHASE, phases * step, np.nan)
+    return _image(np.where(phases < _NO_PHASE, phases, np.nan), step, pixel, pixel)
 
 
 def _listed(block: str, left: int, top: int, rows: int, columns: int) -> Floats:
-    """The heights in mm, from lines of a pixel's column, row and height."""
+    """The heights, from lines of a pixel's column, row and height."""
     check_size(block.strip().count("\n") + 1)
     x, y, z = np.loadtxt(io.StringIO(re.sub("No ?Data", "nan", block)), ndmin=2).T
     heights: Floats = np.full((rows, columns), np.nan)
@@ -100,9 +100,9 @@ def _listed(block: str, left: int, top: int, rows: int, columns: int) -> Floats:
     heights.flat[
         np.ravel_multi_index((y.astype(int) - top, x.astype(int) - left), heights.shape)
     ] = z
-    return heights / UM_PER_MM
+    return heights
 
 
-def _image(heights: Floats, *pixel: float) -> HeightMap:
-    """`pixel` is its width and height in metres."""
-    return gridded("Zygo", heights[::-1], (pixel[0] * MM_PER_M, pixel[1] * MM_PER_M))
+def _image(heights: Floats, scale: float, *pixel: float) -> HeightMap:
+    """`heights` are in `scale` mm, and `pixel` is its width and height in metres."""
+    return gridded("Zygo", heights[::-1], (pixel[0] * MM_PER_M, pixel[1] * MM_PER_M), scale=scale)

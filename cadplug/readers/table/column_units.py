@@ -4,30 +4,27 @@ import re
 from collections.abc import Mapping
 
 from cadplug.readers.table.cells import TEXT
-from cadplug.readers.table.request import Wanted
+from cadplug.readers.table.request import Told, Wanted
 from cadplug.readers.table.sheet import Sheet, quoted
 from cadplug.readers.table.units import UNITS, Unit, mentions_inches, stem_and_unit, unit_named
 from geometry.base.errors import InputError
 
 
 def units_of(
-    sheet: Sheet,
-    columns: Mapping[int, Wanted],
-    suffixes: Mapping[int, str],
-    told: str | None,
-    default: str,
+    sheet: Sheet, columns: Mapping[int, Wanted], suffixes: Mapping[int, str], told: Told
 ) -> tuple[dict[int, Unit], list[str]]:
-    """The unit that each column is written in, and what to warn of."""
+    """The unit that each column is written in, and what to warn of. `suffixes` end its cells."""
     targets = {column: UNITS[want.unit] for column, want in columns.items() if want.unit}
-    stated = {c: _stated_unit(sheet, c, suffixes[c], target) for c, target in targets.items()}
-    bare_length = UNITS[told] if told else sheet.header.length_unit or UNITS[default]
+    stated = {c: _stated_unit(sheet, c, suffixes.get(c, ""), to) for c, to in targets.items()}
+    default = UNITS[told.default_units]
+    bare_length = UNITS[told.units] if told.units else sheet.header.length_unit or default
     sources = {
         column: stated[column] or (bare_length if target.quantity == "length" else target)
         for column, target in targets.items()
     }
     doubts = []
     inches_nearby = not sheet.header.length_unit and _hints_inch(sheet)
-    for column in (column for column in sources if not stated[column] and not told):
+    for column in (column for column in sources if not stated[column] and not told.units):
         if re.search(r"[(\[].+[)\]]", sheet.header.heading(column)):
             fault = "names no known unit"
         elif sources[column].name == "mm" and inches_nearby:
@@ -37,10 +34,11 @@ def units_of(
         else:
             continue
         doubts.append(f"{sheet.label(column)} {fault}, and was read in {sources[column].name}")
-    if told and bare_length not in sources.values():
+    if told.units and bare_length not in sources.values():
         lengths = sorted({unit.name for unit in sources.values() if unit.quantity == "length"})
         fault = f"the file says {' and '.join(lengths)}" if lengths else "no length is read"
-        raise InputError(f"has no effect, as {fault}; remove this key", key="units", value=told)
+        reason = f"has no effect, as {fault}; remove this key"
+        raise InputError(reason, key="units", value=told.units)
     return sources, doubts
 
 

@@ -7,9 +7,9 @@ from dataclasses import replace
 import numpy as np
 
 from cadplug.readers.maps.heights import HeightMap, check_size, gridded
+from cadplug.readers.marks import is_huge, is_usual_mark, without_marks
 from cadplug.readers.table import cells, headings
 from cadplug.readers.table.choice import counts
-from cadplug.readers.table.column_units import units_of
 from cadplug.readers.table.request import Columns, Told, Wanted
 from cadplug.readers.table.sheet import Sheet
 from cadplug.readers.table.units import UNITS
@@ -40,9 +40,14 @@ def from_map(found: HeightMap, wanted: Sequence[Wanted], told: Told) -> Columns:
     if told.pitch and found.spaced:
         reason = f"has no effect, as this {found.form} map gives its own; remove this key"
         raise InputError(reason, key="pitch")
-    if (abs(found.points) > MAX_MAGNITUDE).any():
+    large = abs(found.points) > MAX_MAGNITUDE
+    if large.any() and not is_huge(_as_written(found)[large.any(axis=1)]).all():
         raise InputError("has a value too large for a reading; export the map again")
     return _columns(found, wanted, told, "mm", [])
+
+
+def _as_written(found: HeightMap) -> Floats:
+    return found.points[:, 2] / (found.scale or 1)
 
 
 def with_nan(text: str) -> str:
@@ -68,7 +73,7 @@ def from_sheet(sheet: Sheet, wanted: Sequence[Wanted], told: Told) -> Columns:
     values, unit, warnings = _matrix(sheet, told)
     x, y, heights = _without_axes(values)
     size = UNITS[unit].size
-    found = gridded("grid", heights * size, None)
+    found = gridded("grid", heights, None, scale=size)
     if not told.pitch:
         if x is None or y is None or counts(x) or counts(y):
             raise ask_for_pitch()
@@ -88,8 +93,7 @@ def _matrix(sheet: Sheet, told: Told) -> tuple[Floats, str, list[str]]:
     others = [column for column in range(len(sheet.kinds)) if column not in names]
     columns = dict.fromkeys(range(others[0], others[-1] + 1), _HEIGHT)
     sheet = _with_every_row(sheet)
-    values, suffixes = read_values(sheet, columns, told.decimal)
-    units, doubts = units_of(sheet, columns, suffixes, told.units, told.default_units)
+    values, units, doubts = read_values(sheet, columns, told)
     filled = [column for column in columns if not np.isnan(values[column]).all()]
     if not filled or len(used := {units[column].name for column in filled}) > 1:
         raise InputError("needs heights in one unit in all the columns of its grid")
@@ -119,14 +123,15 @@ def _with_every_row(sheet: Sheet) -> Sheet:
 
 def _without_axes(values: Floats) -> tuple[Floats | None, Floats | None, Floats]:
     """The first row and the first column if they label the heights, and the heights."""
-    inner = values[1:, 1:][np.isfinite(values[1:, 1:])]
+    inner = _readings(values[1:, 1:])
     if min(values.shape) < 3 or not inner.size:
         return None, None, values
     top, side = values[0, 1:], values[1:, 0]
 
     def labels(line: Floats) -> bool:
         numbering = counts(line) and not (line % 1).any() and (inner % 1).any()
-        return _one_way(line) and bool(numbering or np.ptp(line) > _AXIS_SPAN * np.ptp(inner))
+        span = np.ptp(sure) if len(sure := _readings(line)) else 0
+        return _one_way(line) and bool(numbering or span > _AXIS_SPAN * np.ptp(inner))
 
     cornered = np.isnan(values[0, 0]) and _one_way(top) and _one_way(side)
     even = cornered and all(np.allclose(np.diff(line, 2), 0) for line in (top, side))
@@ -135,8 +140,17 @@ def _without_axes(values: Floats) -> tuple[Floats | None, Floats | None, Floats]
     return x, y, values[row:, column:]
 
 
+def _readings(values: Floats) -> Floats:
+    """Those that are neither empty nor perhaps marked so."""
+    return np.extract(np.isfinite(values) & ~is_usual_mark(values), values)
+
+
 def _one_way(line: Floats) -> bool:
     return bool((np.diff(line) > 0).all() or (np.diff(line) < 0).all())
+
+
+def _point(index: int) -> str:
+    return f"point {index + 1}"
 
 
 def _columns(
@@ -150,6 +164,8 @@ def _columns(
         if not told.pitch:
             raise ask_for_pitch()
         x, y = x * told.pitch[0], y * told.pitch[1]
+    kept, marked = without_marks(_as_written(found), (x, y), told.no_data, _point)
+    z = np.where(np.isnan(kept), np.nan, z)
     if told.origin:
         x, y = x - np.nanmin(x) + told.origin[0], y - np.nanmin(y) + told.origin[1]
     names = [want.name for want in wanted]
@@ -159,6 +175,6 @@ def _columns(
         {},
         np.arange(1, len(z) + 1),
         dict(zip(names, sources, strict=True)),
-        tuple(warnings),
+        (*warnings, *marked),
         gridded=True,
     )

@@ -44,6 +44,7 @@ class Told:
     sheet: str | int | None = None
     pitch: tuple[float, float] | None = None
     origin: tuple[float, float] | None = None
+    no_data: Sequence[float] | None = None
 
 
 @dataclass(frozen=True, eq=False)

@@ -142,7 +142,7 @@ def _is_reading(sheet: Sheet, column: int) -> bool:
 def _plus_deviation(chosen: Chosen, column: int, told: Told) -> Columns:
     """The measured points, from a nominal z and the deviation along the probe vector or along z."""
     sheet = chosen.sheet
-    columns = chosen.columns | {column: Wanted("deviation", blanks=True)}
+    columns = chosen.columns | {column: Wanted("deviation", blanks=True, height=True)}
     found = _points(replace(chosen, columns=columns), told)
     numbers, taken = dict(found.numbers), dict(found.taken)
     along_z = {"z", "dz"} & set(headings.stem_of(sheet, column))

@@ -3,20 +3,22 @@
 import math
 from collections.abc import Mapping
 from contextlib import suppress
+from functools import partial
 
 import numpy as np
 
 from cadplug.readers import numbers
+from cadplug.readers.marks import is_huge, refuse_marks, without_marks
 from cadplug.readers.numbers import DecimalMark
 from cadplug.readers.table.cells import NUMBER, without_unit
 from cadplug.readers.table.choice import Chosen
 from cadplug.readers.table.column_units import units_of
 from cadplug.readers.table.request import Columns, Told, Wanted
 from cadplug.readers.table.sheet import Sheet, quoted
-from cadplug.readers.table.units import UNITS
+from cadplug.readers.table.units import UNITS, Unit
 from geometry.base.errors import InputError
 from geometry.base.progress import track
-from geometry.numerics.arrays import Floats, Ints
+from geometry.numerics.arrays import Bools, Floats, Ints
 
 MAX_MAGNITUDE = 1e15
 
@@ -24,13 +26,16 @@ _CELLS_AT_ONCE = 200_000
 _SAMPLE_ROWS = 2_000
 _SAMPLE_CELLS = 100_000
 _MISSING = {"", "-", "--", "---", "na", "n/a", "nan", "-nan", "#n/a", "null", "none", "bad"}
+_OR_LEAVE_OUT = "or start the line with # to leave it out"
 
 
-class _Marks:
-    """What a file's own numbers say about its decimal mark."""
+class _Reader:
+    """Reads cells by the decimal mark that the file's own numbers show, unless one is `told`."""
 
     def __init__(self, sheet: Sheet, told: DecimalMark | None) -> None:
-        self.told = told
+        self.sheet, self.told = sheet, told
+        self.suffixes: dict[int, str] = {}
+        """The unit that a column's cells have ended in so far."""
         most = min(_SAMPLE_ROWS, _SAMPLE_CELLS // len(sheet.kinds))
         rows = sheet.cells(sheet.rows[:: 1 + len(sheet.rows) // most])
         texts = {
@@ -57,33 +62,72 @@ class _Marks:
         elif proven:
             self.meanings = {".": "."}
 
-    def read(self, text: str) -> float | None:
-        if mark := numbers.doubtful_mark(text):
-            if mark not in self.meanings:
-                way_out = 'set decimal = "," or decimal = "." to say which is the decimal mark'
-                raise InputError(f"{numbers.two_readings(text)}; {way_out}")
-            return numbers.parse_number(text, self.meanings[mark])
-        return numbers.parse_number(text, self.told)
+    def read(self, column: int, want: Wanted, rows: Ints, texts: list[str]) -> Floats:
+        """The numbers in the cells of a column, on these lines."""
+        values = None if self.suffixes.get(column) else self._at_once(want, texts)
+        if values is None:
+            values = np.full(len(texts), np.nan)
+            for place, cell in enumerate(texts):
+                try:
+                    values[place] = self._cell(column, want, cell)
+                except InputError as error:
+                    where = _place(self.sheet, column, rows, place)
+                    raise InputError(f"{where}: {error.reason}") from None
+        if not np.isnan(values).all():
+            self.suffixes.setdefault(column, "")
+        return values
 
-    def read_plain(self, texts: list[str], blanks: bool) -> Floats | None:
-        """A whole column at once, if all of it is plain numbers, or `blanks`."""
-        joined = "\n".join([text or "nan" for text in texts] if blanks else texts)
+    def _at_once(self, want: Wanted, texts: list[str]) -> Floats | None:
+        """None unless all are plain numbers, or blanks that are allowed."""
+        texts = [text or "nan" for text in texts] if want.blanks and "" in texts else texts
+        joined = "\n".join(texts)
         marks = [mark for mark in ".," if mark in joined]
         if "_" in joined or len(marks) > 1 or any(self.meanings.get(m) != m for m in marks):
             return None
+        texts = joined.replace(",", ".").split("\n") if "," in marks else texts
         with suppress(ValueError):
-            values = np.array(joined.replace(",", ".").split("\n"), dtype=float)
-            if ((abs(values) <= MAX_MAGNITUDE) | (blanks & np.isnan(values))).all():
+            values = np.fromiter(map(float, texts), float, len(texts))
+            if (_within_limit(values, want) | (want.blanks & np.isnan(values))).all():
                 return values
         return None
+
+    def _cell(self, column: int, want: Wanted, cell: str) -> float:
+        text, unit = without_unit(numbers.bare(cell))
+        if want.blanks and text.lower() in _MISSING:
+            return math.nan
+        if not text:
+            raise InputError(f"the cell is empty; fill it in, {_OR_LEAVE_OUT}")
+        if (mark := numbers.doubtful_mark(text)) and mark not in self.meanings:
+            way_out = 'set decimal = "," or decimal = "." to say which is the decimal mark'
+            raise InputError(f"{numbers.two_readings(text)}; {way_out}")
+        value = numbers.parse_number(text, self.meanings[mark] if mark else self.told)
+        if value is None or math.isinf(value):
+            told = f' with decimal = "{self.told}"' if self.told else ""
+            raise InputError(f"{quoted(text)} is not a number{told}; correct it, {_OR_LEAVE_OUT}")
+        if abs(value) > MAX_MAGNITUDE and not _within_limit(value, want):
+            fault = "is too large for a reading"
+            raise InputError(f"{quoted(text)} {fault}; correct it, {_OR_LEAVE_OUT}")
+        if self.suffixes.setdefault(column, unit) != unit:
+            raise InputError(f"{quoted(cell)} is not in the unit of the rows above; use one")
+        return value
+
+
+def _place(sheet: Sheet, column: int, rows: Ints, index: int) -> str:
+    return f"line {rows[index] + 1}, {sheet.label(column)}"
+
+
+def _within_limit(values: Floats | float, want: Wanted) -> Bools:
+    """A length that may be empty may be marked so by a huge number."""
+    small = np.asarray(np.abs(values) <= MAX_MAGNITUDE)
+    return small | is_huge(values) if want.blanks and want.unit == "mm" else small
 
 
 def read_columns(chosen: Chosen, told: Told) -> Columns:
     """The chosen columns, in the units that are wanted."""
     sheet = chosen.sheet
     numeric = {column: want for column, want in chosen.columns.items() if not want.text}
-    values, suffixes = read_values(sheet, numeric, told.decimal)
-    sources, doubts = units_of(sheet, numeric, suffixes, told.units, told.default_units)
+    values, sources, doubts = read_values(sheet, numeric, told)
+    doubts += _clear_marks(sheet, numeric, values, told)
     taken = {want.name: sheet.label(column) for column, want in chosen.columns.items()}
     for column, source in sources.items():
         values[column] = source.converted(values[column], UNITS[numeric[column].unit or ""])
@@ -97,60 +141,34 @@ def read_columns(chosen: Chosen, told: Told) -> Columns:
     )
 
 
+def _clear_marks(
+    sheet: Sheet, columns: Mapping[int, Wanted], values: dict[int, Floats], told: Told
+) -> list[str]:
+    """Empty the heights that mark no reading, refuse other such lengths, and say what was done."""
+    places = {column: partial(_place, sheet, column, sheet.rows) for column in columns}
+    warnings, empty = [], np.zeros(len(sheet.rows), dtype=bool)
+    plan = [values[column] for column in list(columns)[:2]]
+    for column in (column for column, want in columns.items() if want.height):
+        values[column], found = without_marks(values[column], plan, told.no_data, places[column])
+        empty |= np.isnan(values[column])
+        warnings += found
+    for column, want in columns.items():
+        if want.unit == "mm" and not want.height:
+            refuse_marks(np.where(empty, np.nan, values[column]), places[column])
+    return warnings
+
+
 def read_values(
-    sheet: Sheet, columns: Mapping[int, Wanted], decimal: DecimalMark | None
-) -> tuple[dict[int, Floats], dict[int, str]]:
-    """The numbers of each column as written, and the unit that its cells end in, if any."""
-    marks = _Marks(sheet, decimal)
+    sheet: Sheet, columns: Mapping[int, Wanted], told: Told
+) -> tuple[dict[int, Floats], dict[int, Unit], list[str]]:
+    """The numbers of each column as written, the unit that they are in, and what to warn of."""
+    reader = _Reader(sheet, told.decimal)
     values = {column: np.empty(len(sheet.rows)) for column in columns}
-    units: dict[int, str] = {}
     at_once = _CELLS_AT_ONCE // len(sheet.kinds)
     for start in track(range(0, len(sheet.rows), at_once), "Reading rows"):
         rows = sheet.rows[start : start + at_once]
-        for (column, want), texts in zip(
-            columns.items(), sheet.columns(rows, columns), strict=True
-        ):
-            plain = None if units.get(column) else marks.read_plain(texts, want.blanks)
-            if plain is None:
-                plain = _cell_by_cell(sheet, column, want, rows, texts, marks, units)
-            if not np.isnan(plain).all():
-                units.setdefault(column, "")
-            values[column][start : start + len(rows)] = plain
-    return values, dict.fromkeys(columns, "") | units
-
-
-def _cell_by_cell(
-    sheet: Sheet,
-    column: int,
-    want: Wanted,
-    rows: Ints,
-    texts: list[str],
-    marks: _Marks,
-    units: dict[int, str],
-) -> Floats:
-    values = np.full(len(texts), np.nan)
-    for place, cell in enumerate(texts):
-        text, unit = without_unit(numbers.bare(cell))
-        if want.blanks and text.lower() in _MISSING:
-            continue
-        try:
-            values[place] = _number(text, marks)
-            if units.setdefault(column, unit) != unit:
-                raise InputError(f"{quoted(cell)} is not in the unit of the rows above; use one")
-        except InputError as error:
-            place_in_file = f"line {rows[place] + 1}, {sheet.label(column)}"
-            raise InputError(f"{place_in_file}: {error.reason}") from None
-    return values
-
-
-def _number(text: str, marks: _Marks) -> float:
-    way_out = "or start the line with # to leave it out"
-    if not text:
-        raise InputError(f"the cell is empty; fill it in, {way_out}")
-    value = marks.read(text)
-    if value is None or math.isinf(value):
-        told = f' with decimal = "{marks.told}"' if marks.told else ""
-        raise InputError(f"{quoted(text)} is not a number{told}; correct it, {way_out}")
-    if abs(value) > MAX_MAGNITUDE:
-        raise InputError(f"{quoted(text)} is too large for a reading; correct it, {way_out}")
-    return value
+        for column, texts in zip(columns, sheet.columns(rows, columns), strict=True):
+            values[column][start : start + at_once] = reader.read(
+                column, columns[column], rows, texts
+            )
+    return values, *units_of(sheet, columns, reader.suffixes, told)
