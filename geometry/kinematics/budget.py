@@ -8,6 +8,7 @@ normal, is its transfer coefficient: positive where the error leaves material.
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import accumulate
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -41,11 +42,9 @@ class Contacts:
         rates = generated(error or self.chain.links[after - 1].move, points)
         return np.asarray(sum(n * rate for n, rate in zip(normals, rates, strict=True)))
 
-    def term(self, link: str, error: Move | None, tolerance: float, name: str = "") -> "Term":
+    def term(self, link: str, error: Move, tolerance: float, name: str = "") -> "Term":
         """The budget's entry for ± `tolerance` on one error."""
-        error = error or self.chain.links[self.chain.index(link)].move
-        coefficients = self.coefficients(link, error)
-        return Term(name or f"{link} {error}", tolerance, coefficients, error)
+        return Term(name or f"{link} {error}", tolerance, self.coefficients(link, error), error)
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,21 +99,16 @@ class Budget:
         units = [_UNITS[term.move[0]] for term in terms]
         sizes = np.array([size for _, size in units])
         largest = np.array([t.coefficients.flat[abs(t.coefficients).argmax()] for t in terms])
-        total, squares, worst, likely = np.zeros(()), np.zeros(()), [], []
-        for term in terms:
-            total, squares = total + abs(term.effect), squares + term.effect**2
-            worst.append(float(total.max()) * UM_PER_MM)
-            likely.append(float(np.sqrt(squares.max())) * UM_PER_MM)
-        return Table(
-            {
-                "rank": list(range(1, len(terms) + 1)),
-                "error": [term.name for term in terms],
-                "tolerance": np.array([term.tolerance for term in terms]) / sizes,
-                "unit": [unit for unit, _ in units],
-                "coefficient": np.round(largest * sizes * UM_PER_MM, 12) + 0.0,
-                "effect_um": [round(term.peak * UM_PER_MM, 9) for term in terms],
-                "form_um": [round(float(np.ptp(term.effect)) * UM_PER_MM, 9) for term in terms],
-                "worst_case_total_um": worst,
-                "rss_total_um": likely,
-            }
+        totals = accumulate(abs(term.effect) for term in terms)
+        squares = accumulate(term.effect**2 for term in terms)
+        return Table.of(
+            rank=list(range(1, len(terms) + 1)),
+            error=[term.name for term in terms],
+            tolerance=np.array([term.tolerance for term in terms]) / sizes,
+            unit=[unit for unit, _ in units],
+            coefficient=np.round(largest * sizes * UM_PER_MM, 12) + 0.0,
+            effect_um=[round(term.peak * UM_PER_MM, 9) for term in terms],
+            form_um=[round(float(np.ptp(term.effect)) * UM_PER_MM, 9) for term in terms],
+            worst_case_total_um=[float(total.max()) * UM_PER_MM for total in totals],
+            rss_total_um=[float(np.sqrt(total.max())) * UM_PER_MM for total in squares],
         )

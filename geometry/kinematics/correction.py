@@ -20,15 +20,13 @@ class Correction:
     """`changes` to add to the adjustments, in mm or radians, and the `residual` (n,) they leave.
 
     The `undetermined` adjustments have no effect on these points, or one that others can mimic.
-    Of those, the `held` are left at zero, and the rest make up for them. `uncertainty` is each
-    change's standard error, were the residual noise.
+    Of those, the `held` are left at zero, and the rest make up for them.
     """
 
     changes: Mapping[str, float]
     residual: Floats
     undetermined: tuple[str, ...]
     held: tuple[str, ...]
-    uncertainty: Mapping[str, float]
 
 
 def correct(
@@ -60,19 +58,11 @@ def correct(
         else:
             used.append(name)
             matrix = np.column_stack([matrix, unit])
-    inverse = np.linalg.pinv(matrix)
-    solution = -inverse @ deviation
-    residual = deviation + matrix @ solution
-    scatter = np.sqrt(residual @ residual / max(len(deviation) - len(used), 1))
-
-    def by_name(values: Floats) -> dict[str, float]:
-        found = {name: float(v) / sizes[name] for name, v in zip(used, values, strict=True)}
-        return {name: found.get(name, 0.0) for name in coefficients}
-
+    solution = -np.linalg.pinv(matrix) @ deviation
+    found = {name: float(size) / sizes[name] for name, size in zip(used, solution, strict=True)}
     return Correction(
-        by_name(solution),
-        residual,
+        {name: found.get(name, 0.0) for name in coefficients},
+        deviation + matrix @ solution,
         tuple(name for name in coefficients if name in undetermined),
         tuple(name for name in coefficients if name not in used),
-        by_name(scatter * np.linalg.norm(inverse, axis=1)),
     )

@@ -189,8 +189,8 @@ class ProfileWearing:
                 break
             cut = broached(heights, -passes.stock - errors[0] * self.compensated)[0]
             removed, cutting = (rings.per_width(areas * x) / self.seconds for x in (cut, cut > 0))
-            rates = self.seconds * law.recession(radii, removed, none)
-            response = self.seconds * law.response(radii, removed, cutting, none, 0.0).max()
+            recession, change = law.recession(radii, removed, cutting, none, 0.0)
+            rates, response = self.seconds * recession, self.seconds * change.max()
             fine = max(_STEP_SHARE * min(tolerances) / max(rates.max(), TINY), _GROWTH * count)
             more = min(fine, 0.5 / max(response, TINY), most - count)
             count, depths = count + more, depths + more * rates

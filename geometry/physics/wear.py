@@ -22,26 +22,21 @@ class WearLaw:
     ploughing_exponent: float
     overlap: float
 
-    def recession(self, radii: Floats, removed: Floats, ploughed: Floats) -> Floats:
-        """In mm/s."""
-        lost = self.coefficient * removed**self.exponent
-        lost = lost + self.ploughing_coefficient * ploughed**self.ploughing_exponent
-        return np.asarray(lost / (math.tau * radii * self.overlap))
-
-    def response(
+    def recession(
         self,
         radii: Floats,
         removed: Floats,
         by_removed: Floats,
         ploughed: Floats,
         by_ploughed: float,
-    ) -> Floats:
-        """By how much the recession changes, if q changes by `by_removed` and qd by the share
-        `by_ploughed` of itself."""
-        cutting = self.exponent * self.coefficient * removed ** (self.exponent - 1) * by_removed
+    ) -> tuple[Floats, Floats]:
+        """In mm/s, for q `removed` and qd `ploughed`; and by how much that changes, if q changes by
+        `by_removed` and qd by the share `by_ploughed` of itself."""
+        girth = math.tau * radii * self.overlap
         ploughing = self.ploughing_coefficient * ploughed**self.ploughing_exponent
-        ploughing = ploughing * self.ploughing_exponent * by_ploughed
-        return np.asarray((cutting + ploughing) / (math.tau * radii * self.overlap))
+        lost = self.coefficient * removed**self.exponent + ploughing
+        change = self.exponent * self.coefficient * removed ** (self.exponent - 1) * by_removed
+        return lost / girth, (change + ploughing * self.ploughing_exponent * by_ploughed) / girth
 
 
 def broached(heights: Floats, blank: float) -> tuple[Floats, Floats]:

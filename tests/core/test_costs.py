@@ -178,5 +178,5 @@ def test_a_cut_beside_an_upright_flank_is_settled_in_few_rounds(monkeypatch):
     cut = deepest_cut(setup, points)
     assert len(calls) < 30
     angles = np.linspace(*setup.passage(30), 5001)
-    radius, raised, tilted = setup.under(np.pad(points, ((0, 0), (0, 1)))[:, None], angles)
+    radius, raised, tilted = setup.under(points[:, None], angles)
     assert (cut.depth >= np.where(setup.on_wheel(radius), raised + tilted, -1).max(1) - 1e-9).all()

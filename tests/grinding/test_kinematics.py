@@ -141,7 +141,7 @@ def faulty(setup, link, error, size):
 def test_transfer_coefficients_match_finite_differences(changes):
     setup = replace(SETUP, joint=(-320, 0, -207), **changes)
     points = np.array([(8, 1), (-7, 3), (3, -6.0)])
-    made = contacts(setup, points, deepest_cut(setup, points))
+    made = contacts(setup, deepest_cut(setup, points))
     for link in ("part", "drum_radius", "drum", "infeed", "tilt_horizontal", "tilt_vertical"):
         for error in MOVES[:6]:
             size = {"Tx": 1e-2, "Ty": 1e-2, "Rz": 1e-4}.get(error, 1e-7)

@@ -17,13 +17,8 @@ from cadplug.jobs.face_grinding.compliance import (
 )
 from cadplug.jobs.face_grinding.head import GrindingHead
 from cadplug.jobs.face_grinding.model import FaceGrindingJob
-from cadplug.jobs.face_grinding.process import force_law, heating_of, wear_law, work_of
-from cadplug.jobs.face_grinding.process_model import (
-    CalibrationRun,
-    GrindingCalibration,
-    GrindingProcess,
-    WheelWear,
-)
+from cadplug.jobs.face_grinding.process import force_law, heating_of, wearing_of, work_of
+from cadplug.jobs.face_grinding.process_model import CalibrationRun, GrindingCalibration, WheelWear
 from cadplug.jobs.face_grinding.setups import check_tilts
 from geometry.base.errors import InputError
 from geometry.numerics.arrays import Floats
@@ -121,11 +116,10 @@ class _GrindingTrial:
 
     def _wear(self, forces: ForceLaw, keys: WheelWear, parts: int, draft: bool) -> Wear:
         """Remembered, as it takes longest and most constants leave it as it is."""
-        laws = replace(forces, force_ratio=1.0), wear_law(keys), draft
+        wearing = wearing_of(keys, self.work, replace(forces, force_ratio=1.0))
+        laws = wearing.forces, wearing.law, draft
         if laws not in self._worn:
-            work = self.work.drafted if draft else self.work
-            wearing = work.wearing(*laws[:2], keys.compensated)
-            self._worn[laws] = wearing.history(parts, keys.step, draft).after(parts)
+            self._worn[laws] = (wearing.draft if draft else wearing).history(parts).after(parts)
         return self._worn[laws]
 
     def predicted(self, job: FaceGrindingJob, draft: bool) -> Iterator[float]:
@@ -176,13 +170,9 @@ class GrindingFit:
     """`job` has the fitted constants in it, and `table` compares every measurement with them."""
 
     def __init__(
-        self,
-        head: GrindingHead,
-        process: GrindingProcess,
-        keys: GrindingCalibration,
-        spindle: HeadStiffness | None,
+        self, head: GrindingHead, keys: GrindingCalibration, spindle: HeadStiffness | None
     ) -> None:
-        work, probe = work_of(head, process), _probe(head, keys)
+        work, probe = work_of(head), _probe(head, keys)
         trials = [
             _GrindingTrial(
                 run, _as_run(work, run, f"calibration.run.{number}"), probe, keys.depth, spindle

@@ -60,7 +60,7 @@ def threshold_of(job: FaceGrindingJob, keys: GrindingCompliance) -> float:
 @keyed(pitch="machine.pockets")
 def passage_of(work: DiscWork, keys: GrindingCompliance) -> SprungPassage:
     """The part's way, as the table asks for it."""
-    return SprungPassage.of(work, keys.feeding == "full", keys.step)
+    return SprungPassage(work, keys.feeding == "full", keys.step)
 
 
 def sprung_cuts(

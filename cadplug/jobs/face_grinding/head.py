@@ -79,7 +79,7 @@ class GrindingHead:
     @cached_property
     def adjustment(self) -> tuning.Adjustment:
         """From the simulated face."""
-        points = self.face.coarse[0]
+        points = self.face.coarse.points
         return tuning.adjustment(self.setup, points, self.face.sprung(points))
 
     def program(self) -> Program:
@@ -135,12 +135,12 @@ class GrindingHead:
             "entry_angle_deg": entry,
             "exit_angle_deg": leaving,
             "tilt_vertical_mm": setup.tilt_vertical,
-            "best_tilt_vertical_mm": clearing_tilt(setup, self.face.stock),
+            "best_tilt_vertical_mm": tuning.clearing_tilt(setup, self.face.stock),
             "tilt_horizontal_mm": setup.tilt_horizontal,
             "best_tilt_ratio": self._best_ratio,
         }
         if self._best_ratio is not None:
-            best = deviation(setup.at_ratio(self._best_ratio), self.face.coarse[0])
+            best = deviation(setup.at_ratio(self._best_ratio), self.face.coarse.points)
             figures["best_peak_to_valley_um"] = float(np.ptp(best)) * UM_PER_MM
         if setup.dressing == "combined":
             figures["calibrating_width_mm"] = setup.calibrating_width
@@ -189,7 +189,7 @@ class GrindingHead:
             )
 
     def _wedge_remedy(self) -> str:
-        vertical = clearing_tilt(self.setup, self.face.stock)
+        vertical = tuning.clearing_tilt(self.setup, self.face.stock)
         if vertical is None:
             return "no tilt at this ratio avoids it, so grind in more passes"
         wider = self.setup.tilted(vertical)
@@ -206,12 +206,6 @@ class GrindingHead:
                 f"gcode.feed leaves ridges higher than {self.table}.ridge_height; at {rpm:.0f} rpm "
                 f"feed at most {math.floor(10 * rpm * self._dresser_feed) / 10:g} mm/min"
             )
-
-
-def clearing_tilt(setup: DiscSetup, stock: float, same_ratio: bool = True) -> float | None:
-    """The least vertical tilt that takes the stock, to the tenth of a micron that a dial shows."""
-    vertical = tuning.tilt_for_wedge(setup, stock, same_ratio)
-    return vertical and math.ceil(vertical * 1e4) / 1e4
 
 
 def correction_figures(adjustment: tuning.Adjustment) -> dict[str, Value]:

@@ -9,7 +9,7 @@ from cadplug.jobs.core.checks import Check, at_least, at_most
 from cadplug.jobs.face_grinding.compliance import stiffness_of
 from cadplug.jobs.face_grinding.head import GrindingHead
 from cadplug.jobs.face_grinding.model import FaceGrindingJob
-from cadplug.jobs.face_grinding.process_model import GrindingForces, GrindingProcess, WheelWear
+from cadplug.jobs.face_grinding.process_model import GrindingForces, WheelWear
 from cadplug.jobs.tables.wear import followed_to
 from geometry.numerics.arrays import Floats
 from geometry.numerics.units import UM_PER_MM
@@ -20,6 +20,7 @@ from geometry.physics.wear import WearLaw
 from geometry.processes.grinding.burn import FaceHeating
 from geometry.processes.grinding.life import WheelLife
 from geometry.processes.grinding.load import Load, PartStream
+from geometry.processes.grinding.wear import Wearing
 from geometry.processes.grinding.work import DiscWork
 from geometry.shapes.findings import Value
 
@@ -50,10 +51,11 @@ def force_law(keys: GrindingForces) -> ForceLaw:
     return ForceLaw(keys.specific_energy_j_mm3, stress, keys.contact_gap, keys.force_ratio)
 
 
-def wear_law(keys: WheelWear) -> WearLaw:
+def wearing_of(keys: WheelWear, work: DiscWork, forces: ForceLaw) -> Wearing:
     """From the `[wear]` table."""
     ploughing = keys.ploughing_coefficient, keys.ploughing_exponent
-    return WearLaw(keys.wear_coefficient, keys.wear_exponent, *ploughing, keys.edge_overlap)
+    law = WearLaw(keys.wear_coefficient, keys.wear_exponent, *ploughing, keys.edge_overlap)
+    return Wearing(work, forces, law, keys.compensated, keys.step)
 
 
 def heating_of(job: FaceGrindingJob, load: Load, stock: float) -> FaceHeating:
@@ -65,8 +67,10 @@ def heating_of(job: FaceGrindingJob, load: Load, stock: float) -> FaceHeating:
     return FaceHeating(load, rod, keys.heat_share, keys.start_temperature_c, flash, stock)
 
 
-def work_of(head: GrindingHead, process: GrindingProcess) -> DiscWork:
+def work_of(head: GrindingHead) -> DiscWork:
     """The wheel at the speeds of the `[process]` table."""
+    process = head.job.process
+    assert process
     stream = PartStream(head.setup.drum_radius, head.pitch, process.feed, process.wheel_speed_m_s)
     rings = head.job.wear.ring_width if head.job.wear else None
     return DiscWork(head.face, head.keys.chamfer, stream, rings)
@@ -75,14 +79,9 @@ def work_of(head: GrindingHead, process: GrindingProcess) -> DiscWork:
 class HeadLoad:
     """One wheel's load and heat. `deflection` is the most that the force opens the gap."""
 
-    def __init__(
-        self,
-        job: FaceGrindingJob,
-        process: GrindingProcess,
-        head: GrindingHead,
-        stiffness: HeadStiffness,
-    ) -> None:
-        self._process, self.work = process, work_of(head, process)
+    def __init__(self, job: FaceGrindingJob, head: GrindingHead, stiffness: HeadStiffness) -> None:
+        assert job.process
+        self._process, self.work = job.process, work_of(head)
         self.load = self.work.load(force_law(job.forces))
         self.heating = heating_of(job, self.load, head.face.stock)
         self.deflection = self.work.deflection(self.load, stiffness)
@@ -163,18 +162,14 @@ class ProcessStudy:
     that rest on default constants, each with those constants."""
 
     def __init__(
-        self,
-        job: FaceGrindingJob,
-        keys: GrindingProcess,
-        heads: Sequence[GrindingHead],
-        spindle: HeadStiffness | None,
+        self, job: FaceGrindingJob, heads: Sequence[GrindingHead], spindle: HeadStiffness | None
     ) -> None:
-        self._keys, self.defaults = keys, _defaults(job, heads, spindle)
-        self._thrustless = spindle and "head_stiffness_n_per_um" in self.defaults.get(
-            "deflection", ()
-        )
-        self.stiffness = stiffness_of(job, spindle)
-        self.loads = [HeadLoad(job, keys, head, self.stiffness) for head in heads]
+        assert job.process
+        self._keys = keys = job.process
+        self.defaults, self.stiffness = _defaults(job, heads, spindle), stiffness_of(job, spindle)
+        assumed = self.defaults.get("deflection", ())
+        self._thrustless = spindle and "head_stiffness_n_per_um" in assumed
+        self.loads = [HeadLoad(job, head, self.stiffness) for head in heads]
         self.life = _life(self.loads, job.wear, followed_to(job)) if job.wear else None
         limits = keys.max_power_kw and 1000 * keys.max_power_kw, keys.max_temperature_c
         feeds = (load.heating.highest_feed(*limits) for load in self.loads)
@@ -236,12 +231,9 @@ class ProcessStudy:
 
 
 def _life(loads: Sequence[HeadLoad], keys: WheelWear, least: int) -> WheelLife:
-    laws = loads[0].load.law, wear_law(keys), keys.compensated
-    wearings = [one.work.wearing(*laws) for one in loads]
-    drafts = [one.work.drafted.wearing(*laws) for one in loads]
+    wearings = [wearing_of(keys, one.work, one.load.law) for one in loads]
     tolerances = math.inf if keys.compensated else keys.size_tolerance, keys.face_tolerance
-    faces = [one.work.face for one in loads]
-    return WheelLife(faces, wearings, tolerances, keys.parts, keys.step, least, drafts)
+    return WheelLife(wearings, tolerances, keys.parts, least)
 
 
 def _defaults(

@@ -46,10 +46,9 @@ def products_of(study: FaceGrindingStudy) -> Iterator[Product]:
     yield product.body("part", keyed("output")(part), ("step", "stl"))
     yield product.body("layers", keyed("part")(lambda: bodies.layers), ("step", "stl"))
     yield product.body("nominal", bodies.nominal)
-    thicknesses = [head.keys.thickness for head in study.heads]
-    yield product.body("setup", partial(bodies.posed, thicknesses))
+    yield product.body("setup", bodies.posed)
     yield product.animation(
-        keyed("part")(lambda: replace(bodies.played(thicknesses), remainder=part().parts[0]))
+        keyed("part")(lambda: replace(bodies.played(), remainder=part().parts[0]))
     )
     if study.life:
         yield product.table("wear", partial(wear_table, study.life))
@@ -115,7 +114,7 @@ def _profile_drawing(face: GroundFace) -> Drawing:
 
 
 def _budget_maps(face: GroundFace, budget: Budget) -> Table:
-    x, y = face.coarse[0].T
+    x, y = face.coarse.points.T
     maps = {"_".join(t.name.replace(",", "").split()): t.effect for t in budget.ranked}
     maps |= {"worst_case": budget.worst_case, "rss": budget.root_sum_square}
     return Table({"x_mm": x, "y_mm": y} | {f"{n}_um": m * UM_PER_MM for n, m in maps.items()})

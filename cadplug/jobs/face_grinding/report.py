@@ -41,7 +41,7 @@ def report_of(study: FaceGrindingStudy) -> Report:
         panels += _wear_panels(study.life, defaults)
     if study.calibration:
         panels += _calibration_panels(study.calibration)
-    if (layers := study.bodies.played([study.heads[0].keys.thickness], sides=(0,))).parts:
+    if (layers := study.bodies.played(sides=(0,))).parts:
         caption = (
             "The first face's stock, in equal steps of the drum's angle, and its wheel as the part "
             "sees it. z is stretched."
@@ -108,7 +108,7 @@ def _path(face: GroundFace) -> Drawing:
 def _gap(face: GroundFace) -> Chart:
     setup = face.setup
     angles = np.linspace(*setup.passing(setup.outer_radius), 400)
-    radius, raised, tilted = setup.under(np.zeros(3), angles)
+    radius, raised, tilted = setup.under(np.zeros(2), angles)
     gap = np.where(radius >= setup.inner_radius, -(raised + tilted) * UM_PER_MM, np.nan)
     degrees, stock = np.degrees(angles), face.stock * UM_PER_MM
     series = (
@@ -123,7 +123,9 @@ def _budget_panels(head: GrindingHead, budget: Budget) -> Iterator[Panel]:
         yield from budget_panels(budget)
         worst = max(budget.terms, key=lambda term: float(np.ptp(term.effect)))
         caption = "Of all the errors, this one changes the form most."
-        yield Panel(f"Effect of {worst.name}", ErrorMap(head.face.coarse[0], worst.effect), caption)
+        yield Panel(
+            f"Effect of {worst.name}", ErrorMap(head.face.coarse.points, worst.effect), caption
+        )
 
 
 def _resting(defaults: Defaults, result: str) -> str:
@@ -185,11 +187,11 @@ def _wear_panels(life: WheelLife, defaults: Defaults) -> Iterator[Panel]:
             series.append(Series("tolerance", [0, counts[-1]], [limit, limit], "dashed"))
         return Chart("Parts since the dressing", "Error (µm)", tuple(series))
 
-    size, gauged = life.size_tolerance, "What the gauge makes up."
+    (size, face), gauged = life.tolerances, "What the gauge makes up."
     caption = gauged if math.isinf(size) else "What the wear of both wheels adds to the length."
     yield Panel("Size drift", against_count({"size_drift_um": "length"}, size), caption + resting)
     names = {"peak_to_valley_um": "peak to valley", "flatness_um": "flatness"}
-    yield Panel("Face error", against_count(names, life.face_tolerance), resting.strip())
+    yield Panel("Face error", against_count(names, face), resting.strip())
     for wheel in range(len(life.faces)):
         series = []
         for parts in np.unique(np.round(life.parts * np.array([0, 0.25, 0.5, 1]))).tolist():

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from cadplug.jobs.face_grinding.given_profile import given_profile
-from cadplug.jobs.face_grinding.head import GrindingHead, clearing_tilt
+from cadplug.jobs.face_grinding.head import GrindingHead
 from cadplug.jobs.face_grinding.model import FaceGrindingJob, FaceWheel, GroundPart
 from cadplug.jobs.tables.dxf_input import DxfKeys, dxf_region
 from geometry.base.errors import GeometryError, InputError, LimitError
@@ -194,7 +194,7 @@ def _clearing(
     free = keys.tilt_horizontal == "best"
     for _ in range(2):
         setup = _tuned(setup, keys, probes)
-        vertical = clearing_tilt(setup, stock, free)
+        vertical = tuning.clearing_tilt(setup, stock, free)
         if vertical is None:
             reason = "no tilt gives a wedge that takes the stock; grind in more passes"
             raise GeometryError(reason, key=f"{table}.tilt_vertical")

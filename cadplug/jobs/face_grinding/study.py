@@ -34,13 +34,10 @@ class FaceGrindingStudy:
         if job.part.length + (faces[0].map.deviation + faces[-1].map.deviation).min() <= 0:
             raise GeometryError("the wheels cut right through the part", key="part.length")
         self.measurement = FaceMeasurement(first, job.measured) if job.measured else None
-        self.calibration, spindle = None, spindle_of(job)
-        if job.process and job.calibration:
-            self.calibration = GrindingFit(first, job.process, job.calibration, spindle)
+        spindle = spindle_of(job)
+        self.calibration = GrindingFit(first, job.calibration, spindle) if job.calibration else None
         fitted = self.calibration.job if self.calibration else job
-        self.process = (
-            ProcessStudy(fitted, job.process, self.heads, spindle) if job.process else None
-        )
+        self.process = ProcessStudy(fitted, self.heads, spindle) if job.process else None
         self.loads = self.process.loads if self.process else []
         self.life = self.process.life if self.process else None
         self.budgets = [
@@ -57,7 +54,8 @@ class FaceGrindingStudy:
             self.compliance = ComplianceStudy(fitted, works, self.process.stiffness)
             faces = [*self.compliance.faces]
             self.heads = [replace(h, face=f) for h, f in zip(self.heads, faces, strict=False)]
-        self.bodies = GroundBodies(faces, job.part.length, job.layers)
+        thicknesses = [head.keys.thickness for head in self.heads]
+        self.bodies = GroundBodies(faces, thicknesses, job.part.length, job.layers)
 
     @property
     def mesh_deviation(self) -> float:

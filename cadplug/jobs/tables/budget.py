@@ -43,18 +43,18 @@ def link_named(typed: str, names: Collection[str], key: str) -> str:
 
 
 def budget_terms(
-    tolerances: Sequence[LinkTolerance], contacts: Contacts, units: Units
+    tolerances: Sequence[LinkTolerance], contacts: Contacts, units: Units, table: str = "tolerance"
 ) -> list[Term]:
-    """A term for each of a job's `[[tolerance]]` tables."""
+    """A term for each of the `tolerances`, which the job lists under `table`."""
     moves = {link.name: link.move for link in contacts.chain.links}
     terms: dict[str, Term] = {}
     for number, tolerance in enumerate(tolerances, 1):
-        link = link_named(tolerance.link, moves, f"tolerance.{number}.link")
+        link = link_named(tolerance.link, moves, f"{table}.{number}.link")
         error = tolerance.error or moves[link]
         term = contacts.term(link, error, tolerance.size * unit_of(error, units))
         if terms.setdefault(term.name, term) is not term:
             reason = f"its error {error} has a tolerance already; keep one"
-            raise InputError(reason, key=f"tolerance.{number}.link")
+            raise InputError(reason, key=f"{table}.{number}.link")
     return list(terms.values())
 
 

@@ -24,6 +24,7 @@ from geometry.shapes.bodies import Prism, Revolution
 from geometry.shapes.colours import TOOL, layer_colour
 from geometry.shapes.height_field import THINNEST, Height, HeightField
 
+_SIDES = ("first", "second")
 _ANCHORS = (5000, 25_000)
 """The fewest and the most points through which a broken face is led."""
 _FORM_SHARE = 0.015
@@ -46,9 +47,10 @@ def wheel(profile: DiscProfile, thickness: float, name: str) -> Assembly:
 @dataclass(frozen=True, eq=False)
 class GroundBodies:
     """A part of finished `length`, whose stock comes off in `steps`. `faces` are the first
-    wheel's, and the second's if that differs."""
+    wheel's, and the second's if that differs; so are the wheels' `thicknesses`."""
 
     faces: Sequence[GroundFace]
+    thicknesses: Sequence[float]
     length: float
     steps: int
 
@@ -88,7 +90,7 @@ class GroundBodies:
         """
         face = self.faces[0]
         fine = _ANCHORS[0] <= face.map_points <= _ANCHORS[1]
-        points = face.points if fine else face.outline.points(_ANCHORS[0])
+        points = face.cut.points if fine else face.outline.points(_ANCHORS[0])
         if face.setup.spin:
             return points
         profiles = (face.setup.profile for face in self.faces)
@@ -110,8 +112,7 @@ class GroundBodies:
         starts, ends = [], []
         for face in self.faces:
             angles = face.setup.angles(face.outline.reach, math.radians(0.25), math.inf)
-            points = np.column_stack([face.probes, np.zeros(len(face.probes))])
-            radius, raised, tilted = face.setup.under(points[:, None], angles)
+            radius, raised, tilted = face.setup.under(face.probes[:, None], angles)
             cutting = face.setup.on_wheel(radius) & (raised + tilted > -face.stock)
             starts.append(angles[cutting.any(axis=0).argmax()])
             ends.append(angles[-1])
@@ -151,28 +152,24 @@ class GroundBodies:
             if (body := layer_between(region, *((outer, inner) if side else (inner, outer))))
         }
 
-    def _numbered(self, side: int) -> list[tuple[int, Part]]:
-        """A face's layers, each with the number of its step."""
-        bodies, name = self._first, ("first", "second")[side]
-        if side and len(self.faces) > 1:
-            bodies = self._second
-        elif side:
-            bodies = {n: body.mirrored(self.length / 2) for n, body in bodies.items()}
-        return [
-            (n, Part(f"layer-{n:03d}-{name}", body, layer_colour(n - 1, self.steps)))
-            for n, body in bodies.items()
-        ]
-
     @cached_property
     def _first(self) -> dict[int, HeightField]:
         return self._layers_of(0)
 
     @cached_property
     def _second(self) -> dict[int, HeightField]:
-        return self._layers_of(1)
+        if len(self.faces) > 1:
+            return self._layers_of(1)
+        return {number: body.mirrored(self.length / 2) for number, body in self._first.items()}
 
     def _in_order(self, sides: Sequence[int]) -> list[tuple[int, Part]]:
-        return sorted((pair for s in sides for pair in self._numbered(s)), key=lambda p: p[0])
+        """Those faces' layers, each with the number of its step."""
+        layers = [
+            (n, Part(f"layer-{n:03d}-{_SIDES[side]}", body, layer_colour(n - 1, self.steps)))
+            for side in sides
+            for n, body in (self._second if side else self._first).items()
+        ]
+        return sorted(layers, key=lambda layer: layer[0])
 
     @cached_property
     def layers(self) -> CutSequence:
@@ -183,22 +180,21 @@ class GroundBodies:
             raise GeometryError(reason, quantity="stock")
         return CutSequence("layers", parts)
 
-    def played(self, thicknesses: Sequence[float], sides: Sequence[int] = (0, 1)) -> CutSequence:
-        """The layers of those faces and their wheels, seen from the part. Time is the drum's
-        angle. `thicknesses` are those of the faces' wheels."""
+    def played(self, sides: Sequence[int] = (0, 1)) -> CutSequence:
+        """Those faces' layers and wheels, seen from the part. Time is the drum's angle."""
         layers, slowed = self._in_order(sides), self._slowed
         ways = [face.setup.passage(face.outline.reach) for face in self.faces]
         step = min(_DRUM_STEP, _SPIN_STEP / max(abs(slowed.faces[0].setup.spin), 1))
         start, end = min(way[0] for way in ways), max(way[-1] for way in ways)
         instants = np.linspace(start, end, math.ceil((end - start) / step) + 1)
-        wheels = ((self._wheel(side, thicknesses), slowed._poses(side, instants)) for side in sides)
+        wheels = ((self._wheel(side), slowed._poses(side, instants)) for side in sides)
         tools = tuple(MovingTool(w.name, (w,), poses, see_through=True) for w, poses in wheels)
         motion = CutMotion(instants, self._angles[[number for number, _ in layers]], tools)
         return CutSequence("layers", tuple(part for _, part in layers), motion=motion)
 
-    def _wheel(self, side: int, thicknesses: Sequence[float]) -> Part:
-        name = ("first wheel", "second wheel")[side]
-        return wheel(self._sides[side].setup.profile, thicknesses[-side], name).parts[0]
+    def _wheel(self, side: int) -> Part:
+        profile, thickness = self._sides[side].setup.profile, self.thicknesses[-side]
+        return wheel(profile, thickness, f"{_SIDES[side]} wheel").parts[0]
 
     def _poses(self, side: int, angles: Floats | float) -> Floats:
         """(..., 4, 4): that side's wheel in the part's frame, at the drum's `angles`."""
@@ -211,13 +207,9 @@ class GroundBodies:
             poses[..., 2, 3] += self.length
         return poses
 
-    def posed(self, thicknesses: Sequence[float]) -> Assembly:
-        """In the part's frame, as its centre is halfway across the calibrating section.
-        `thicknesses` are those of the faces' wheels."""
+    def posed(self) -> Assembly:
+        """In the part's frame, as its centre is halfway across the calibrating section."""
         first = self.faces[0].setup
         angle = first.passing((first.profile.traced[0] + first.outer_radius) / 2)[1]
-        wheels = (
-            replace(self._wheel(side, thicknesses), placement=self._poses(side, angle))
-            for side in (0, 1)
-        )
+        wheels = (replace(self._wheel(side), placement=self._poses(side, angle)) for side in (0, 1))
         return Assembly("setup", (*self.part().parts, *wheels))

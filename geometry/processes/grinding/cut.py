@@ -33,9 +33,10 @@ _ANGLE, _RADIUS, _RAISED, _TILTED = range(4)
 
 @dataclass(frozen=True, eq=False)
 class FaceCut:
-    """For each point, how far past z = 0 the wheel reaches at most, and at which drum angle.
-    The `depth` of a point that never meets the wheel is −∞."""
+    """For each of the `points` (n, 2), how far past z = 0 the wheel reaches at most, and at which
+    drum angle. The `depth` of a point that never meets the wheel is −∞."""
 
+    points: Floats
     depth: Floats
     angle: Floats
 
@@ -45,13 +46,13 @@ def deepest_cut(
 ) -> FaceCut:
     """For `points` (n, 2) of the part's face, up to the drum angle `until`. A stretch that could
     deepen the cut by less than `precision`, in mm, is dropped."""
-    x, y = points.T
     if setup.spin or until < math.inf:
-        return _search(setup, stack(x, y, 0.0), until, precision)
+        return _search(setup, points, until, precision)
     # Points of a held part that are equally far from the drum's axis follow one another.
+    x, y = points.T
     lanes, lane = np.unique(np.hypot(setup.drum_radius + x, y), return_inverse=True)
-    cut = _search(setup, stack(lanes - setup.drum_radius, 0.0, 0.0), until, precision)
-    return FaceCut(cut.depth[lane], cut.angle[lane] - np.arctan2(y, setup.drum_radius + x))
+    cut = _search(setup, stack(lanes - setup.drum_radius, 0.0), until, precision)
+    return FaceCut(points, cut.depth[lane], cut.angle[lane] - np.arctan2(y, setup.drum_radius + x))
 
 
 def deviation(setup: DiscSetup, points: Floats) -> Floats:
@@ -59,15 +60,15 @@ def deviation(setup: DiscSetup, points: Floats) -> Floats:
     return 0.0 - deepest_cut(setup, points).depth
 
 
-def contacts(setup: DiscSetup, points: Floats, cut: FaceCut) -> Contacts:
-    """Where the wheel makes the `cut` at `points` (n, 2), for the error budget. The coefficients
-    are those of errors that come in after the dressing, and count along the part's axis.
+def contacts(setup: DiscSetup, cut: FaceCut) -> Contacts:
+    """Where the wheel makes the `cut`, for the error budget. The coefficients are those of errors
+    that come in after the dressing, and count along the part's axis.
 
     Whether an edge or the smooth profile makes a point, the face there holds both the wheel's
     circle and the relative velocity, and those give its normal.
     """
     chain = setup.chain
-    on_wheel = chain.reversed().points(np.column_stack([points, cut.depth]), cut.angle)
+    on_wheel = chain.reversed().points(np.column_stack([cut.points, cut.depth]), cut.angle)
     circle = chain.directions(stack(-on_wheel[:, 1], on_wheel[:, 0], 0.0), cut.angle)
     velocity = chain.velocities(on_wheel, cut.angle)
     normals = np.cross(circle, velocity)
@@ -77,7 +78,7 @@ def contacts(setup: DiscSetup, points: Floats, cut: FaceCut) -> Contacts:
 
 
 def _search(setup: DiscSetup, points: Floats, until: float, precision: float) -> FaceCut:
-    cut = FaceCut(np.full(len(points), -np.inf), np.zeros(len(points)))
+    cut = FaceCut(points, np.full(len(points), -np.inf), np.zeros(len(points)))
     reach = float(np.hypot(points[:, 0], points[:, 1]).max(initial=0))
     ends = setup.angles(reach, _DRUM_STEP, _SPIN_STEP, until)
     angles = np.array([ends[:-1], (ends[:-1] + ends[1:]) / 2, ends[1:]])
@@ -89,14 +90,14 @@ def _search(setup: DiscSetup, points: Floats, until: float, precision: float) ->
             rows = np.flatnonzero(cut.depth < ceilings[chosen].max())
             blocks = np.array_split(rows, min(len(rows), 1 + len(rows) * chosen.sum() // _BLOCK))
             for block in track(blocks, "Grinding") if len(blocks) > 60 else blocks:
-                _deepen(setup, points, block, angles[:, chosen], cut, precision)
+                _deepen(setup, block, angles[:, chosen], cut, precision)
     return cut
 
 
 def _ceilings(setup: DiscSetup, angles: Floats, reach: float) -> tuple[Floats, Bools]:
     """For each stretch of `angles` (3, m), a depth that no point within `reach` of the centre
     passes, and whether that comes near what the centre itself is cut to."""
-    radius, raised, tilted = setup.under(np.zeros(3), angles)
+    radius, raised, tilted = setup.under(np.zeros(2), angles)
     spread = 1.001 * reach + 2 * abs(_bow(radius))
     low, high = radius.min(axis=0) - spread, radius.max(axis=0) + spread
     across = setup.raised(np.linspace(low, high, 5))
@@ -110,13 +111,12 @@ def _ceilings(setup: DiscSetup, angles: Floats, reach: float) -> tuple[Floats, B
     return ceilings, ceilings > centre - margin
 
 
-def _deepen(
-    setup: DiscSetup, points: Floats, rows: Ints, angles: Floats, cut: FaceCut, precision: float
-) -> None:
+def _deepen(setup: DiscSetup, rows: Ints, angles: Floats, cut: FaceCut, precision: float) -> None:
     """Follow the stretches of `angles` (3, m) for the points `rows`, recording in `cut`."""
     # One stretch ends where the next starts, so each angle is sampled once.
     distinct, places = np.unique(angles.ravel(), return_inverse=True)
-    samples = _sampled(setup, points[rows], distinct[:, None]).take(places, 1).reshape(4, 3, -1)
+    samples = _sampled(setup, cut.points[rows], distinct[:, None])
+    samples = samples.take(places, 1).reshape(4, 3, -1)
     owners = np.tile(rows, angles.shape[1])
     _record(setup, samples[:, 0], owners, cut)
     _record(setup, samples[:, 2], owners, cut)
@@ -129,15 +129,14 @@ def _deepen(
             return
         samples, owners, edge = samples.take(kept, 2), owners[kept], edge[kept]
         if len(crossing := np.flatnonzero(edge >= 0)):
-            at_edge = _crossed(
-                setup, points[owners[crossing]], samples[_ANGLE][:, crossing], edge[crossing]
-            )
+            points = cut.points[owners[crossing]]
+            at_edge = _crossed(setup, points, samples[_ANGLE][:, crossing], edge[crossing])
             _record(setup, at_edge, owners[crossing], cut)
             samples[:, 1, crossing] = at_edge
         starts = np.concatenate([samples[:, 0], samples[:, 1]], axis=1)
         ends = np.concatenate([samples[:, 1], samples[:, 2]], axis=1)
         owners = np.concatenate([owners, owners])
-        middles = _sampled(setup, points[owners], (starts[_ANGLE] + ends[_ANGLE]) / 2)
+        middles = _sampled(setup, cut.points[owners], (starts[_ANGLE] + ends[_ANGLE]) / 2)
         samples = np.stack([starts, middles, ends], axis=1)
 
 

@@ -42,11 +42,6 @@ class GroundFace:
         return replace(self, setup=replace(self.setup, wear=wear))
 
     @cached_property
-    def points(self) -> Floats:
-        """Of the map, (n, 2)."""
-        return self.outline.points(self.map_points)
-
-    @cached_property
     def probes(self) -> Floats:
         """The few points on which settings are searched."""
         return self.outline.points(PROBE_POINTS)
@@ -54,15 +49,14 @@ class GroundFace:
     @cached_property
     def cut(self) -> FaceCut:
         """At the map's points."""
-        return deepest_cut(self.setup, self.points)
+        return deepest_cut(self.setup, self.outline.points(self.map_points))
 
     @cached_property
-    def coarse(self) -> tuple[Floats, FaceCut]:
-        """The map's points and their cut, or fewer if those are very many."""
+    def coarse(self) -> FaceCut:
+        """The same, or at fewer points if those are very many."""
         if self.map_points <= FIT_POINTS:
-            return self.points, self.cut
-        points = self.outline.points(FIT_POINTS)
-        return points, deepest_cut(self.setup, points)
+            return self.cut
+        return deepest_cut(self.setup, self.outline.points(FIT_POINTS))
 
     def left(self, cut: FaceCut) -> Floats:
         """The deviation after a cut: where the wheel did not reach the blank, the whole stock."""
@@ -75,12 +69,12 @@ class GroundFace:
     @cached_property
     def map(self) -> ErrorMap:
         """Positive where material is left."""
-        return ErrorMap(self.points, self.left(self.cut))
+        return ErrorMap(self.cut.points, self.left(self.cut))
 
     @property
     def surface(self) -> Floats:
         """The map as points (n, 3), with z out of the metal."""
-        return np.column_stack([self.points, self.map.deviation])
+        return np.column_stack([self.cut.points, self.map.deviation])
 
     @property
     def run_out(self) -> float:
@@ -97,7 +91,7 @@ class GroundFace:
         """Between the blank and the face."""
         points, areas = self.outline.patches(FIT_POINTS)
         known = self.map_points >= FIT_POINTS
-        heights = self.left(self.coarse[1]) if known else self.heights(points)
+        heights = self.left(self.coarse) if known else self.heights(points)
         return float(areas @ (self.stock - heights))
 
     @property
@@ -112,7 +106,8 @@ class GroundFace:
     @property
     def gouge(self) -> float:
         """How far the wheel cuts below the plane of the diamond's path."""
-        return max(0.0, -float((self.left(self.cut) + self.sprung(self.points)).min()))
+        rigid = np.minimum(-self.cut.depth, self.stock)
+        return max(0.0, -float((rigid + self.sprung(self.cut.points)).min()))
 
     @property
     def hit_by_rim(self) -> bool:

@@ -7,7 +7,6 @@ from functools import cached_property
 import numpy as np
 
 from geometry.base.progress import track
-from geometry.kinematics.chain import stack
 from geometry.metrology.form import flatness
 from geometry.numerics.arrays import Floats
 from geometry.numerics.solve import find_root
@@ -34,26 +33,22 @@ def size_drift(face: GroundFace, wear: Wear) -> float:
 
 
 class WheelLife:
-    """The fresh wheels' `faces` and their `wearings`: the first's, and the second's if that
-    differs. They are followed over the `wanted` parts, or else until they need dressing.
-    If they do not need it by then, they are followed on to `least`. Their `drafts`, on few
-    rings, pass over the counts at which they are plainly still good.
+    """The `wearings` are the first wheel's, and the second's if that differs. They are followed
+    over the `wanted` parts, or else until they pass the `tolerances` of size and face. If they do
+    not by then, they are followed on to `least`. Drafts pass over counts that are plainly good.
 
     The faces are judged at rising `counts` of parts, from 0, with the `errors` (counts, 3) at each.
     """
 
     def __init__(
         self,
-        faces: Sequence[GroundFace],
         wearings: Sequence[Wearing],
         tolerances: tuple[float, float],
         wanted: int | None,
-        step: float,
         least: int,
-        drafts: Sequence[Wearing],
     ) -> None:
-        self.faces, self.wanted = faces, wanted
-        self.size_tolerance, self.face_tolerance = tolerances
+        self.faces = faces = [wearing.work.face for wearing in wearings]
+        self.tolerances, self.wanted = tolerances, wanted
         self._points, areas = faces[0].outline.patches(_JUDGED_POINTS)
         self._shares = areas / areas.sum()
         self._fresh = np.array([deviation(face.setup, self._points) for face in faces])
@@ -61,10 +56,10 @@ class WheelLife:
         horizons += [least] if least > horizons[-1] else []
         for parts in horizons:
             if parts < horizons[-1]:
-                self._histories = [draft.history(parts, step, draft=True) for draft in drafts]
+                self._histories = [wearing.draft.history(parts) for wearing in wearings]
                 if self._used(parts).max() < _PLAINLY_GOOD:
                     continue
-            self._histories = [wearing.history(parts, step) for wearing in wearings]
+            self._histories = [wearing.history(parts) for wearing in wearings]
             if self._used(parts).max() > 1:
                 break
         # Early counts are looked at more closely: a fresh rim changes fastest.
@@ -93,13 +88,12 @@ class WheelLife:
 
     def _used(self, parts: float) -> Floats:
         """The shares of the size and the face tolerance that are taken up after that many parts."""
-        tolerances = self.size_tolerance, self.face_tolerance
-        return np.asarray(self._size_and_spread(self._ground(parts)) / tolerances)
+        return np.asarray(self._size_and_spread(self._ground(parts)) / self.tolerances)
 
     @property
     def fresh_misses(self) -> bool:
         """Whether a freshly dressed wheel is out of the face tolerance."""
-        return bool(np.ptp(self._fresh, axis=1).max() > self.face_tolerance)
+        return bool(np.ptp(self._fresh, axis=1).max() > self.tolerances[1])
 
     @cached_property
     def between_dressings(self) -> tuple[int, str] | None:
@@ -137,6 +131,6 @@ class WheelLife:
 
     def forming_radius(self) -> float:
         """Where on the first wheel, once worn, the face gets its last cut, on average."""
-        setup, points = self.worn(0).setup, self._points
-        angles = deepest_cut(setup, points).angle
-        return float(self._shares @ setup.radius_under(stack(*points.T, 0.0), angles))
+        setup = self.worn(0).setup
+        cut = deepest_cut(setup, self._points)
+        return float(self._shares @ setup.radius_under(cut.points, cut.angle))

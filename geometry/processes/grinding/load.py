@@ -68,14 +68,10 @@ class Load:
         """The time integral of `part_rate`."""
         return float(self.part_rate.sum() * self.step)
 
-    @property
-    def _touching(self) -> Floats:
-        return self.removal.touching(self.law)
-
     @cached_property
     def part_contact(self) -> Floats:
         """In mm²."""
-        return self.areas @ self._touching
+        return self.areas @ self.removal.touching(self.law)
 
     @property
     def part_cutting_power(self) -> Floats:
@@ -127,7 +123,8 @@ class Load:
     def power_density(self) -> Floats:
         """At each point and step, in W/mm²."""
         cutting = self.law.specific_energy * self.removal.depth / self.step
-        return cutting + self.law.rubbing_stress * self.stream.wheel_speed * self._touching
+        rubbing = self.law.rubbing_stress * self.stream.wheel_speed
+        return cutting + rubbing * self.removal.touching(self.law)
 
     def feed_for(self, power: float) -> float:
         """The feed at which the machine's peak reaches `power` (W). Rubbing does not grow with the

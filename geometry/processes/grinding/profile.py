@@ -1,7 +1,5 @@
 """The height of a dressed wheel's face against its radius."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass
 from functools import cached_property
@@ -24,25 +22,19 @@ _NARROWEST = 100 * tolerances.JOIN
 """Edges closer than this are one, so that the solid has no sliver of a face."""
 
 
-@dataclass(frozen=True, eq=False)
 class DrumTrace:
     """The circle that a point of the drum draws in the wheel's frame: `centre` + `inward` cos a +
     `onward` sin a, with a the drum's angle past `nearest`, where it is closest to the origin."""
 
-    centre: Floats
-    inward: Floats
-    onward: Floats
-    nearest: float
-
-    @classmethod
-    def of(cls, chain: Chain) -> DrumTrace:
+    def __init__(self, chain: Chain) -> None:
         """For the origin of the chain's part."""
         east, north, west = chain.reversed().points(np.zeros(3), np.array([0, 0.5, 1]) * math.pi)
-        centre = (east + west) / 2
-        east, north = east - centre, north - centre
-        nearest = math.atan2(-centre @ north, -centre @ east)
-        cos, sin = math.cos(nearest), math.sin(nearest)
-        return cls(centre, cos * east + sin * north, cos * north - sin * east, nearest)
+        self.centre: Floats = (east + west) / 2
+        east, north = east - self.centre, north - self.centre
+        self.nearest = math.atan2(-self.centre @ north, -self.centre @ east)
+        cos, sin = math.cos(self.nearest), math.sin(self.nearest)
+        self.inward: Floats = cos * east + sin * north
+        self.onward: Floats = cos * north - sin * east
 
     def section(self, past: Floats) -> Floats:
         """(radius, height) as (n, 2), at angles `past` (n,) the nearest point."""

@@ -5,7 +5,6 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from geometry.kinematics.chain import stack
 from geometry.numerics.arrays import Bools, Floats
 from geometry.numerics.tolerances import SLACK
 from geometry.physics.forces import ForceLaw
@@ -57,7 +56,7 @@ def removal(
     setup: DiscSetup, points: Floats, stock: float, chamfer: float, angles: Floats
 ) -> Removal:
     """At `points` (n, 2). What a rim would take at one blow is spread over the `chamfer`."""
-    radius, raised, tilted = setup.under(stack(*points.T, 0.0)[:, None], angles)
+    radius, raised, tilted = setup.under(points[:, None], angles)
     height = np.where(setup.on_wheel(radius), raised + tilted, -np.inf)
     # The steps straddle the deepest cut, and would leave a little of the stock.
     cut = deepest_cut(setup, points)

@@ -5,12 +5,11 @@ never the other way, and wear can be fed back into the cut without ripples growi
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
 
-from geometry.kinematics.chain import stack
 from geometry.numerics.arrays import Floats, Ints, counted_out
 from geometry.processes.grinding.setup import DiscSetup
 
@@ -19,12 +18,13 @@ _DRUM_STEP, _SPIN_STEP = 0.01, math.radians(10)
 
 @dataclass(frozen=True, eq=False)
 class RingPassages:
-    """Rings at `radii` (r,), each standing for a band of its `widths`. For n points, their k
-    passages in order: which `ring`, the fresh wheel's `height` there, and the drum angle that the
-    point `dwells` on it. A point with fewer passages is padded with heights of −∞."""
+    """Rings at `radii` (r,), each standing for a band of its `widths`. For n points, which stand
+    for `areas` (n,), their k passages in order: which `ring`, the fresh wheel's `height` there, and
+    the drum angle that the point `dwells` on it. Fewer passages are padded with heights of −∞."""
 
     radii: Floats
     widths: Floats
+    areas: Floats
     ring: Ints
     height: Floats
     dwells: Floats
@@ -35,16 +35,16 @@ class RingPassages:
         order = np.argsort(~kept, axis=1, kind="stable")[:, : max(1, kept.sum(axis=1).max())]
         own = np.arange(len(order))[:, None], order
         height = np.where(kept, self.height, -np.inf)[own]
-        return RingPassages(self.radii, self.widths, self.ring[own], height, self.dwells[own])
+        return replace(self, ring=self.ring[own], height=height, dwells=self.dwells[own])
 
 
-def ring_passages(setup: DiscSetup, points: Floats, width: float) -> RingPassages:
+def ring_passages(setup: DiscSetup, points: Floats, areas: Floats, width: float) -> RingPassages:
     """For `points` (n, 2), with rings about `width` apart and one on each edge of the profile."""
     radii = _ring_radii(setup.profile.edges, width)
     widths = np.gradient(radii)
     reach = float(np.hypot(*points.T).max())
     angles = setup.angles(reach, min(width / setup.drum_radius, _DRUM_STEP), _SPIN_STEP)
-    radius, _, tilted = setup.under(stack(*points.T, 0.0)[:, None], angles)
+    radius, _, tilted = setup.under(points[:, None], angles)
     inside = np.searchsorted(radii, radius)
     counts: Ints = np.abs(np.diff(inside, axis=1))
     flat, nth = counted_out(counts.ravel())
@@ -64,7 +64,7 @@ def ring_passages(setup: DiscSetup, points: Floats, width: float) -> RingPassage
     rings = np.zeros(shape, dtype=np.int64)
     heights, stays = np.full(shape, -np.inf), np.zeros(shape)
     rings[place], heights[place], stays[place] = ring, height, dwells
-    return RingPassages(radii, widths, rings, heights, stays)
+    return RingPassages(radii, widths, areas, rings, heights, stays)
 
 
 def _ring_radii(edges: Floats, width: float) -> Floats:

@@ -9,7 +9,7 @@ from typing import Literal
 
 import numpy as np
 
-from geometry.kinematics.chain import Chain, Link, split
+from geometry.kinematics.chain import Chain, Link
 from geometry.numerics.arrays import Bools, Floats, Ints, Point
 from geometry.processes.grinding.profile import DiscProfile, DrumTrace, Wear
 
@@ -85,10 +85,10 @@ class DiscSetup:
         corners = head.reversed().points(np.eye(4, 3))
         return moving.reversed().links[::-1], np.vstack([corners[:3] - corners[3], corners[3]]).T
 
-    def _in_wheel(self, points: Floats, angles: Floats, axes: int) -> list[Floats]:
-        """The first `axes` coordinates of the part's points in the wheel's frame."""
+    def in_wheel(self, points: Floats, angles: Floats, axes: int = 2) -> list[Floats]:
+        """The first `axes` coordinates of the face's `points` (..., 2) in the wheel's frame."""
         moving, head = self._into_wheel
-        xyz = split(points)
+        xyz = [points[..., 0], points[..., 1], np.zeros(())]
         for link in moving:
             xyz = link.carry(xyz, angles)
         x, y, z = xyz
@@ -109,7 +109,7 @@ class DiscSetup:
     @cached_property
     def path(self) -> DrumTrace:
         """Of the part's centre."""
-        return DrumTrace.of(self._riding(self.drum_radius))
+        return DrumTrace(self._riding(self.drum_radius))
 
     @cached_property
     def profile(self) -> DiscProfile:
@@ -118,7 +118,7 @@ class DiscSetup:
             rims, band = (self.inner_radius, self.outer_radius), (self.outer_radius,) * 2
             return DiscProfile(*rims, self.path, band, self.wear, self._given_at_size)
         radius = self.dresser_radius if self.dressing != "flat" else None
-        trace = self.path if radius is None else DrumTrace.of(self._riding(radius))
+        trace = self.path if radius is None else DrumTrace(self._riding(radius))
         width = {"flat": 0.0, "drum": math.inf, "combined": self.calibrating_width}[self.dressing]
         end = min(self.outer_radius, trace.reach[1])
         start = min(max(self.outer_radius - width, self.inner_radius, trace.reach[0]), end)
@@ -159,12 +159,12 @@ class DiscSetup:
     def wedge(self) -> float:
         """The clearance between the rim and the finished face at the entry of the part's centre."""
         entry = np.array(self.passing(self.outer_radius)[0])
-        return -float(sum(self.under(np.zeros(3), entry)[1:]))
+        return -float(sum(self.under(np.zeros(2), entry)[1:]))
 
     def under(self, points: Floats, angles: Floats) -> tuple[Floats, Floats, Floats]:
-        """The wheel beneath the part's `points` (..., 3) of z = 0 at drum `angles` (...): its
+        """The wheel beneath the face's `points` (..., 2) at drum `angles` (...): its
         radius there, and the two shares of its height, from the profile and from the tilt."""
-        x, y, z = self._in_wheel(points, angles, 3)
+        x, y, z = self.in_wheel(points, angles, 3)
         radius = np.sqrt(x * x + y * y)
         return radius, self.raised(radius), z / -self._upright
 
@@ -172,14 +172,9 @@ class DiscSetup:
         """Which radii lie between the rims."""
         return (radius >= self.inner_radius) & (radius <= self.outer_radius)
 
-    def on_face(self, points: Floats, angles: Floats) -> tuple[Floats, Floats]:
-        """Where on the wheel's face those points are, as x and y."""
-        x, y = self._in_wheel(points, angles, 2)
-        return x, y
-
     def radius_under(self, points: Floats, angles: Floats) -> Floats:
         """The first result of `under` alone."""
-        x, y = self._in_wheel(points, angles, 2)
+        x, y = self.in_wheel(points, angles)
         return np.asarray(np.sqrt(x * x + y * y))
 
     def raised(self, radius: Floats) -> Floats:

@@ -91,9 +91,9 @@ def _least(error: Callable[[float], float], tried: Floats, precision: float) -> 
     return float(place if least < errors[best] else tried[best])
 
 
-def tilt_for_wedge(setup: DiscSetup, stock: float, same_ratio: bool = True) -> float | None:
+def clearing_tilt(setup: DiscSetup, stock: float, same_ratio: bool = True) -> float | None:
     """The least vertical tilt whose wedge takes `stock`, with the tilts in the same ratio or else
-    with the same horizontal tilt; None if there is none."""
+    with the same horizontal tilt, to the tenth of a micron that a dial shows; None if none does."""
 
     def short(vertical: Floats) -> Floats:
         tilt = float(vertical)
@@ -101,7 +101,9 @@ def tilt_for_wedge(setup: DiscSetup, stock: float, same_ratio: bool = True) -> f
         return np.array(tilted.wedge - stock)
 
     steepest = greatest_tilt(setup) / max(abs(setup.tilt_ratio) * same_ratio, 1)
-    return float(find_root(short, 0, steepest, SLACK)) if short(np.array(steepest)) > 0 else None
+    if short(np.array(steepest)) <= 0:
+        return None
+    return math.ceil(1e4 * find_root(short, 0, steepest, SLACK)) / 1e4
 
 
 @dataclass(frozen=True, eq=False)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -12,13 +12,11 @@ from geometry.base.progress import tell
 from geometry.numerics.arrays import Floats
 from geometry.physics.forces import ForceLaw
 from geometry.physics.wear import WearLaw, broached
-from geometry.processes.grinding.load import PartStream
 from geometry.processes.grinding.profile import Wear
 from geometry.processes.grinding.rings import RingPassages
+from geometry.processes.grinding.work import DiscWork
 
 MAX_WEAR_STEPS = 100_000
-_LEAST_STEPS = 200
-"""However slowly the wheel wears, a whole step is at most the parts over this, or one part."""
 _DRAFT_STEPS = 12
 
 
@@ -39,26 +37,29 @@ class WearHistory:
 
 @dataclass(frozen=True, eq=False)
 class Wearing:
-    """A wheel's `rings` grinding `stock` off points that stand for `areas` of the face. If it is
-    `compensated`, the wheel is fed in as the size drifts, so that the work stays the same."""
+    """A wheel at its `work`. If it is `compensated`, it is fed in as the size drifts, so that the
+    work stays the same. A `step` is that share of the longest that is stable."""
 
-    rings: RingPassages
-    areas: Floats
-    stock: float
-    stream: PartStream
+    work: DiscWork
     forces: ForceLaw
     law: WearLaw
-    compensated: bool = False
+    compensated: bool
+    step: float
+    least_steps: int = 200
+    """However slowly the wheel wears, a whole step is at most the parts over this, or one part."""
 
-    def history(self, parts: float, step: float, draft: bool = False) -> WearHistory:
-        """Up to `parts`, in steps that are the share `step` of the longest that is stable. A
-        `draft` takes as few as it can, and is good to a few percent."""
-        steps = self._steps(parts, *((1.0, _DRAFT_STEPS) if draft else (step, _LEAST_STEPS)))
-        counts, depths = zip(*steps, strict=True)
-        return WearHistory(self.rings.radii, np.array(counts), np.array(depths))
+    @cached_property
+    def draft(self) -> "Wearing":
+        """On few rings and in few steps. It is good to a few percent."""
+        return replace(self, work=self.work.drafted, step=1.0, least_steps=_DRAFT_STEPS)
 
-    def _steps(self, parts: float, step: float, least: int) -> Iterator[tuple[float, Floats]]:
-        count, depths = 0.0, np.zeros(len(self.rings.radii))
+    def history(self, parts: float) -> WearHistory:
+        """Up to that many parts."""
+        counts, depths = zip(*self._steps(parts), strict=True)
+        return WearHistory(self._working.radii, np.array(counts), np.array(depths))
+
+    def _steps(self, parts: float) -> Iterator[tuple[float, Floats]]:
+        count, depths = 0.0, np.zeros(len(self._working.radii))
         for taken in range(MAX_WEAR_STEPS):
             yield count, depths
             if taken % 50 == 0 or count >= parts:
@@ -66,7 +67,7 @@ class Wearing:
             if count >= parts:
                 return
             rates, response = self.rates(depths)
-            more = min(step / max(response, min(least / parts, 1)), parts - count)
+            more = min(self.step / max(response, min(self.least_steps / parts, 1)), parts - count)
             count, depths = count + more, depths + more * rates
             if taken == MAX_WEAR_STEPS // 50 and count < parts / 200:
                 break
@@ -79,33 +80,32 @@ class Wearing:
 
     @cached_property
     def _fresh_depth(self) -> float:
-        return self._mean_depth(self.rings.height)
+        return self._mean_depth(self._working.height)
 
     def _mean_depth(self, height: Floats) -> float:
         deepest = height.max(axis=1)
         met = np.isfinite(deepest)
-        return float(np.average(deepest[met], weights=self.areas[met]))
+        return float(np.average(deepest[met], weights=self._working.areas[met]))
 
     @cached_property
     def _working(self) -> RingPassages:
         """Wear only lowers a ring, so one that misses the blank goes on missing it, unless the
         wheel is fed in."""
-        if self.compensated:
-            return self.rings
-        return self.rings.above(-self.stock - self.forces.contact_gap)
+        rings, blank = self.work.rings, -self.work.face.stock
+        return rings if self.compensated else rings.above(blank - self.forces.contact_gap)
 
     @cached_property
     def _areas(self) -> Floats:
         """Of the point that makes each of the working passages."""
-        return np.repeat(self.areas, self._working.ring.shape[1])
+        return np.repeat(self._working.areas, self._working.ring.shape[1])
 
     def rates(self, depths: Floats) -> tuple[Floats, float]:
         """The wear of each ring per part, on a wheel that is worn by `depths`; and the most that
         such a rate changes for each mm by which its own ring is lowered."""
-        rings, law, forces, stream = self._working, self.law, self.forces, self.stream
+        rings, law, forces, stream = self._working, self.law, self.forces, self.work.stream
         height = rings.height - depths.take(rings.ring)
         drift = self._fresh_depth - self._mean_depth(height) if self.compensated else 0.0
-        cut, gap = broached(height, -self.stock - drift)
+        cut, gap = broached(height, -self.work.face.stock - drift)
         on = np.flatnonzero(gap < forces.contact_gap)
         ring, cut, areas = rings.ring.take(on), cut.take(on), self._areas.take(on)
         per_width = stream.parts_per_second / rings.widths
@@ -116,9 +116,7 @@ class Wearing:
         contact = rate(forces.touching(gap.take(on)) * rings.dwells.take(on)) / stream.drum_speed
         ploughed = contact * forces.rubbing_stress * stream.wheel_speed / forces.specific_energy
         # A ring at the very centre is a disc.
-        radii, removed = np.maximum(rings.radii, rings.widths / 4), rate(cut)
-        response = law.response(
-            radii, removed, rate(np.asarray(cut > 0, dtype=float)), ploughed, 1 / forces.contact_gap
-        )
-        per_part = law.recession(radii, removed, ploughed) / stream.parts_per_second
-        return per_part, float(response.max()) / stream.parts_per_second
+        radii = np.maximum(rings.radii, rings.widths / 4)
+        removed, cutting = rate(cut), rate(np.asarray(cut > 0, dtype=float))
+        recession, change = law.recession(radii, removed, cutting, ploughed, 1 / forces.contact_gap)
+        return recession / stream.parts_per_second, float(change.max()) / stream.parts_per_second

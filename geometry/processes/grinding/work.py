@@ -9,19 +9,16 @@ from functools import cached_property
 import numpy as np
 
 from geometry.base.errors import LimitError
-from geometry.kinematics.chain import stack
 from geometry.numerics.arrays import Floats, Ints
 from geometry.numerics.rounding import rounded_down, rounded_up
 from geometry.numerics.tolerances import ROUND_OFF
 from geometry.physics.compliance import HeadStiffness
 from geometry.physics.forces import ForceLaw
-from geometry.physics.wear import WearLaw
 from geometry.processes.grinding.burn import FaceHeating
 from geometry.processes.grinding.face import SETTLED_SPIN, GroundFace
 from geometry.processes.grinding.load import Load, PartStream
 from geometry.processes.grinding.removal import Removal, removal, removal_angles
 from geometry.processes.grinding.rings import RingPassages, ring_passages
-from geometry.processes.grinding.wear import Wearing
 
 _SAMPLES = 250_000
 """About how many points times steps the load is worked out on."""
@@ -67,8 +64,8 @@ class DiscWork:
         if math.isfinite(stiffness.tilt):
             setup, angles = self.face.setup, (self.angles[1:] + self.angles[:-1]) / 2
             leaving = np.array(setup.passing(setup.outer_radius)[1])
-            exit_x, exit_y = setup.on_face(np.zeros(3), leaving)
-            x, y = setup.on_face(stack(*self.patches[0].T, 0.0)[:, None], angles)
+            exit_x, exit_y = setup.in_wheel(np.zeros(2), leaving)
+            x, y = setup.in_wheel(self.patches[0][:, None], angles)
             arms = load.machine(load.areas @ (load.power_density * (x * exit_x + y * exit_y)))
             opening = (
                 opening + arms * load.law.force_ratio / self.stream.wheel_speed / stiffness.tilt
@@ -86,7 +83,8 @@ class DiscWork:
         return float(calibrating / roughing) if roughing > ROUND_OFF * calibrating else None
 
     @cached_property
-    def _rings(self) -> tuple[RingPassages, Floats]:
+    def rings(self) -> RingPassages:
+        """How some points of the face pass the wheel's rings."""
         setup = self.face.setup
         across = setup.outer_radius - setup.inner_radius
         width = self.ring_width or across / _RINGS
@@ -98,17 +96,13 @@ class DiscWork:
                 nearest=rounded_up(finest) if width < finest else rounded_down(coarsest),
             )
         points, areas = self.face.outline.patches(_WEAR_POINTS)
-        return ring_passages(setup.slowed(SETTLED_SPIN), points, width), areas
+        return ring_passages(setup.slowed(SETTLED_SPIN), points, areas, width)
 
     @cached_property
     def drafted(self) -> "DiscWork":
         """With few rings, for a quick estimate of the wear."""
         across = self.face.setup.outer_radius - self.face.setup.inner_radius
         return replace(self, ring_width=across / _DRAFT_RINGS)
-
-    def wearing(self, forces: ForceLaw, law: WearLaw, compensated: bool) -> Wearing:
-        """The wheel's wear under this work."""
-        return Wearing(*self._rings, self.face.stock, self.stream, forces, law, compensated)
 
 
 def shared_flux(

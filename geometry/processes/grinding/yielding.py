@@ -8,22 +8,20 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Self
 
 import numpy as np
 
 from geometry.base.errors import LimitError
 from geometry.base.progress import tell
-from geometry.kinematics.chain import stack
 from geometry.numerics.arrays import Floats
 from geometry.numerics.tolerances import GOUGE, SLACK
 from geometry.physics.compliance import ContactLaw, HeadStiffness, pressed
-from geometry.processes.grinding.face import FIT_POINTS, SETTLED_SPIN, GroundFace
+from geometry.processes.grinding.cut import FaceCut, deepest_cut
+from geometry.processes.grinding.face import SETTLED_SPIN, GroundFace
 from geometry.processes.grinding.outline import PartOutline
 from geometry.processes.grinding.removal import removal, removal_angles
 from geometry.processes.grinding.setup import DiscSetup
 from geometry.processes.grinding.work import DiscWork
-from geometry.shapes.error_map import ErrorMap
 
 MAX_PARTS_IN_CONTACT = 300
 _POINTS, _POINTS_IN_ALL = (40, 200), 3000
@@ -46,24 +44,17 @@ class SprungFace(GroundFace):
     lag: Callable[[Floats], Floats] = field(kw_only=True)
     lean: Floats = field(kw_only=True)
 
+    def left(self, cut: FaceCut) -> Floats:
+        """The deviation after a whole passage."""
+        return np.asarray(np.minimum(super().left(cut) + self.lag(cut.points), self.stock))
+
     def heights(self, points: Floats, until: float = math.inf) -> Floats:
         """On the way it is the rigid cut's, down to the finished face."""
-        finished = np.minimum(super().heights(points) + self.lag(points), self.stock)
+        finished = super().heights(points)
         if math.isinf(until):
             return finished
-        return np.asarray(np.maximum(super().heights(points, until), finished))
-
-    @cached_property
-    def map(self) -> ErrorMap:
-        """Positive where material is left."""
-        heights = self.left(self.cut) + self.lag(self.points)
-        return ErrorMap(self.points, np.minimum(heights, self.stock))
-
-    @cached_property
-    def removed_volume(self) -> float:
-        """Between the blank and the face."""
-        points, areas = self.outline.patches(FIT_POINTS)
-        return float(areas @ (self.stock - self.heights(points)))
+        so_far = super().left(deepest_cut(self.setup, points, until, self.precision))
+        return np.asarray(np.maximum(so_far, finished))
 
     @property
     def uncleaned(self) -> float:
@@ -129,41 +120,29 @@ class SprungCut:
         return self._lags @ passage.shares_of_face, under, self.heads[:, 0]
 
 
-@dataclass(frozen=True, eq=False)
 class SprungPassage:
     """The rigid geometry of a part's way, which no constant changes. For m steps between the drum
     `angles` and n `points`: the `rigid` height (m, n), the `gaps` (m, n) from the diamond's plane
     to the wheel, the `shares` (m, n) of each step that a point is on it, and its `levers`
     (m, 3, n). Parts follow one another `period` steps apart, or come alone if that is m."""
 
-    work: DiscWork
-    points: Floats
-    areas: Floats
-    angles: Floats
-    period: int
-    rigid: Floats
-    gaps: Floats
-    shares: Floats
-    levers: Floats
-
-    @classmethod
-    def of(cls, work: DiscWork, full: bool, step: float) -> Self:
+    def __init__(self, work: DiscWork, full: bool, step: float) -> None:
         """With the drum `full` or with single parts, in the share `step` of the usual step."""
-        face, setup = work.face, work.face.setup.slowed(SETTLED_SPIN)
-        angles, period = _steps(work, setup, full, step)
-        count = _POINTS_IN_ALL * period // (len(angles) - 1)
-        points, areas = face.outline.patches(int(np.clip(count, *_POINTS)))
+        self.work, face, setup = work, work.face, work.face.setup.slowed(SETTLED_SPIN)
+        self.angles, self.period = _steps(work, setup, full, step)
+        count = _POINTS_IN_ALL * self.period // (len(self.angles) - 1)
+        self.points, self.areas = face.outline.patches(int(np.clip(count, *_POINTS)))
         # The last part of a full drum is followed past the wheel, where the path may come round.
-        within = np.minimum(angles, setup.passage(face.outline.reach)[1])
-        taken = removal(setup, points, face.stock, work.chamfer, within)
-        rigid = face.stock - np.cumsum(taken.depth.T, axis=0)
-        x, y = setup.on_face(stack(*points.T, 0.0), within[:, None])
-        gaps, shares = rigid + taken.gap.T, _on_wheel(setup, np.hypot(x, y))
+        within = np.minimum(self.angles, setup.passage(face.outline.reach)[1])
+        taken = removal(setup, self.points, face.stock, work.chamfer, within)
+        self.rigid = face.stock - np.cumsum(taken.depth.T, axis=0)
+        x, y = setup.in_wheel(self.points, within[:, None])
+        self.gaps = gaps = self.rigid + taken.gap.T
+        shares = _on_wheel(setup, np.hypot(x, y))
         # A point that leaves within a step has the gap at which it was last on the wheel.
         gaps[1:] = np.where(np.isinf(gaps[1:]) & (shares[1:] > 0), gaps[:-1], gaps[1:])
-        shares = np.where(np.isfinite(gaps), np.maximum(shares, _LEAST_SHARE), 0.0)
-        levers = np.stack([np.ones(shares.shape), x[1:], y[1:]], axis=1)
-        return cls(work, points, areas, angles, period, rigid, gaps, shares, levers)
+        self.shares = np.where(np.isfinite(gaps), np.maximum(shares, _LEAST_SHARE), 0.0)
+        self.levers = np.stack([np.ones(shares.shape), x[1:], y[1:]], axis=1)
 
     @property
     def shares_of_face(self) -> Floats:
@@ -241,7 +220,7 @@ def _drag(setup: DiscSetup) -> Floats:
     """The direction (2,) in which the wheel runs under the pocket at the exit: x away from the
     drum's axis, and y along the feed."""
     leaving = setup.passing(setup.outer_radius)[1]
-    under = complex(*map(float, setup.on_face(np.zeros(3), np.array(leaving))))
+    under = complex(*map(float, setup.in_wheel(np.zeros(2), np.array(leaving))))
     drag = 1j * under / abs(under) * np.exp(-1j * leaving)
     return np.array([drag.real, drag.imag])
 
