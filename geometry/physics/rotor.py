@@ -113,64 +113,51 @@ def section_of(tubes: tuple[Tube, ...], start: float = 0.0) -> Contour:
     return Contour.polyline(outside + side([t.inner_diameter for t in tubes])[::-1], closed=True)
 
 
-@dataclass(frozen=True, eq=False)
 class Matrices:
-    """M, C, G and K, and the positions of the nodes."""
+    """M, C, G and K of the shaft with its discs and bearings, and the positions of the `nodes`."""
 
-    nodes: Floats
-    mass: Floats
-    damping: Floats
-    gyroscopic: Floats
-    stiffness: Floats
+    def __init__(self, rotor: Rotor) -> None:
+        self._rotor, self.nodes = rotor, _nodes(rotor)
+        size, middles = 2 * len(self.nodes), (self.nodes[1:] + self.nodes[:-1]) / 2
+        self.mass, self.damping, self.gyroscopic, self.stiffness = np.zeros((4, size, size))
+        self._tubes = [rotor.segments[k] for k in np.searchsorted(rotor.ends, middles) - 1]
+        for index, (tube, length) in enumerate(zip(self._tubes, np.diff(self.nodes), strict=True)):
+            translation, rotation, elastic = _element(rotor, tube, length)
+            block = np.s_[2 * index : 2 * index + 4, 2 * index : 2 * index + 4]
+            self.mass[block] += translation + rotation
+            self.gyroscopic[block] += 2 * rotation
+            self.stiffness[block] += elastic
+        for position, disc in rotor.discs:
+            row = self.row_at(position)
+            polar = 2 * disc.density * disc.second_moment * disc.length
+            self.mass[row, row] += disc.mass
+            self.mass[row + 1, row + 1] += polar / 2 + disc.mass * disc.length**2 / 12
+            self.gyroscopic[row + 1, row + 1] += polar
+        for support in rotor.supports:
+            row = self.row_at(support.position)
+            self.stiffness[row, row] += support.stiffness
+            self.stiffness[row + 1, row + 1] += support.tilt_stiffness
+            self.damping[row, row] += support.damping
 
     def row_at(self, position: float) -> int:
         """The row of the deflection there. That of the tilt is the next."""
         return 2 * int(abs(self.nodes - position).argmin())
 
-
-def assemble(rotor: Rotor) -> Matrices:
-    """The matrices of the shaft, with its discs and bearings."""
-    nodes = _nodes(rotor)
-    mass, damping, gyroscopic, stiffness = np.zeros((4, 2 * len(nodes), 2 * len(nodes)))
-    matrices = Matrices(nodes, mass, damping, gyroscopic, stiffness)
-    owners = np.searchsorted(rotor.ends, (nodes[1:] + nodes[:-1]) / 2) - 1
-    for index, (owner, length) in enumerate(zip(owners, np.diff(nodes), strict=True)):
-        translation, rotation, elastic = _element(rotor, rotor.segments[owner], length)
-        block = np.s_[2 * index : 2 * index + 4, 2 * index : 2 * index + 4]
-        mass[block] += translation + rotation
-        gyroscopic[block] += 2 * rotation
-        stiffness[block] += elastic
-    for position, disc in rotor.discs:
-        row = matrices.row_at(position)
-        polar = 2 * disc.density * disc.second_moment * disc.length
-        mass[row, row] += disc.mass
-        mass[row + 1, row + 1] += polar / 2 + disc.mass * disc.length**2 / 12
-        gyroscopic[row + 1, row + 1] += polar
-    for support in rotor.supports:
-        row = matrices.row_at(support.position)
-        stiffness[row, row] += support.stiffness
-        stiffness[row + 1, row + 1] += support.tilt_stiffness
-        damping[row, row] += support.damping
-    return matrices
-
-
-def nose_stiffness(rotor: Rotor) -> HeadStiffness:
-    """Against an axial force at the nose, by the thrust bearings and the shaft's stretch, and
-    against a moment there. The first is 0 if no bearing takes thrust."""
-    matrices = assemble(rotor)
-    nodes, nose = matrices.nodes, matrices.row_at(rotor.nose)
-    turned = np.linalg.solve(matrices.stiffness, np.eye(2 * len(nodes))[nose + 1])[nose + 1]
-    if not any(support.axial_stiffness for support in rotor.supports):
-        return HeadStiffness(0.0, 1 / float(turned))
-    owners = np.searchsorted(rotor.ends, (nodes[1:] + nodes[:-1]) / 2) - 1
-    bars = rotor.youngs_modulus * np.array([rotor.segments[k].area for k in owners])
-    stretches = np.diff(np.eye(len(nodes)), axis=0)
-    axial = stretches.T * (bars / np.diff(nodes)) @ stretches
-    for support in rotor.supports:
-        node = matrices.row_at(support.position) // 2
-        axial[node, node] += support.axial_stiffness
-    moved = np.linalg.solve(axial, np.eye(len(nodes))[nose // 2])[nose // 2]
-    return HeadStiffness(1 / float(moved), 1 / float(turned))
+    def nose_stiffness(self) -> HeadStiffness:
+        """Against an axial force at the nose, by the thrust bearings and the shaft's stretch, and
+        against a moment there. The first is 0 if no bearing takes thrust."""
+        rotor, nodes, nose = self._rotor, self.nodes, self.row_at(self._rotor.nose)
+        turned = np.linalg.solve(self.stiffness, np.eye(2 * len(nodes))[nose + 1])[nose + 1]
+        if not any(support.axial_stiffness for support in rotor.supports):
+            return HeadStiffness(0.0, 1 / float(turned))
+        bars = rotor.youngs_modulus * np.array([tube.area for tube in self._tubes])
+        stretches = np.diff(np.eye(len(nodes)), axis=0)
+        axial = stretches.T * (bars / np.diff(nodes)) @ stretches
+        for support in rotor.supports:
+            node = self.row_at(support.position) // 2
+            axial[node, node] += support.axial_stiffness
+        moved = np.linalg.solve(axial, np.eye(len(nodes))[nose // 2])[nose // 2]
+        return HeadStiffness(1 / float(moved), 1 / float(turned))
 
 
 def _nodes(rotor: Rotor) -> Floats:

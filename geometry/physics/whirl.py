@@ -7,7 +7,7 @@ import numpy as np
 from geometry.base.errors import GeometryError
 from geometry.numerics.arrays import Bools, Complexes, Floats
 from geometry.numerics.tolerances import SLACK
-from geometry.physics.rotor import Rotor, assemble
+from geometry.physics.rotor import Matrices, Rotor
 
 _DEAD = 0.9
 """A mode with a higher damping ratio creeps back without ringing, and has no resonance."""
@@ -35,7 +35,7 @@ class Dynamics:
     """The rotor in the coordinates of its lowest `size` standstill modes, each of unit mass."""
 
     def __init__(self, rotor: Rotor, size: int) -> None:
-        matrices = assemble(rotor)
+        self.matrices = matrices = Matrices(rotor)
         nose = matrices.row_at(rotor.nose)
         try:
             root = np.linalg.inv(np.linalg.cholesky(matrices.stiffness))

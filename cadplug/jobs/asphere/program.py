@@ -58,7 +58,7 @@ def program_of(study: AsphereStudy) -> Program:
     cut: Move = Follow(path, ("X", "Z"), feed)
     if own.turning.servo:
         cut, blend = _spiral(study, style), _BLEND_SHARE * allowed
-        (x, z), stroke = own.spiral.start, own.spiral.servo.stroke
+        (x, z), stroke = cut.sample[0, 1:].tolist(), own.spiral.servo.stroke
     highest = zone.greatest(lambda sag: sag.height) + stroke
     # On a slope the stock, which is measured along the normal, stands higher.
     stock = (gcode.stock + _AIR) / math.cos(math.radians(own.slope_deg))

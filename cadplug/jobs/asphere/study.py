@@ -60,9 +60,7 @@ class AsphereStudy:
             try:
                 with keyed(angle="method.angle", pivot="method.pivot", nose="tool.nose_radius"):
                     turning = self._turning(name)
-                    trial = MethodTrial(
-                        job, name, turning, form_error(turning, points), self.optic.zone
-                    )
+                    trial = MethodTrial(job, name, turning, form_error(turning, points))
                     # Asked now, as a servo's path may turn out not to exist.
                     _ = trial.breaches
                 self.trials[name] = trial
@@ -78,17 +76,13 @@ class AsphereStudy:
         self.own.require_nose()
 
     def _turning(self, name: Method) -> methods.Turning:
+        method = self.job.method
         if name == "direct":
             return methods.direct(self.optic)
         if name == "offset-circle":
-            return methods.offset_circle(self.optic, self.job.method.fit == "minimax")
-        if name == "tilt":
-            return self._tilted.turning
-        return methods.on_axis(self.optic, servo=name == "servo")
-
-    @cached_property
-    def _tilted(self) -> methods.Tilt:
-        method = self.job.method
+            return methods.offset_circle(self.optic, method.fit == "minimax")
+        if name in ("on-axis", "servo"):
+            return methods.on_axis(self.optic, servo=name == "servo")
         pivot = None if method.pivot == "best" else self.sign * method.pivot
         if method.angle is None:
             return methods.tilted_to(self.optic, self.job.machine.max_slope, pivot)
@@ -129,8 +123,8 @@ class AsphereStudy:
             figures |= self._circle()
         if own.turning.mount.angle:
             figures["mount_angle_deg"] = abs(math.degrees(own.turning.mount.angle))
-        if own.name == "tilt":
-            figures |= self._tilt()
+        if isinstance(own.turning, methods.Tilt):
+            figures |= self._tilt(own.turning)
         if own.name == "servo":
             figures["servo_points"] = own.spiral.count
         errors = {n: trial.error.peak_to_valley * UM_PER_MM for n, trial in self.trials.items()}
@@ -152,11 +146,10 @@ class AsphereStudy:
             "circle_minimax_error_um": fits[1][1] * UM_PER_MM,
         }
 
-    def _tilt(self) -> dict[str, Value]:
-        tilt = self._tilted
+    def _tilt(self, tilt: methods.Tilt) -> dict[str, Value]:
         a0, twice_radius, b2, b3 = tilt.coefficients
         return {
-            "tilt_pivot_mm": self.sign * tilt.turning.mount.pivot[1],
+            "tilt_pivot_mm": self.sign * tilt.mount.pivot[1],
             "tilt_fit_error_um": tilt.fit_error * UM_PER_MM,
             "tilt_axis_error_um": tilt.axis_error * UM_PER_MM,
             "tilt_a0_mm2": a0,

@@ -10,7 +10,6 @@ from geometry.base.errors import GeometryError
 from geometry.numerics.rounding import last_that_works, rounded_down
 from geometry.numerics.tolerances import SPLINE
 from geometry.numerics.units import UM_PER_MM
-from geometry.parts.optic.zones import OpticZone
 from geometry.processes.asphere import methods, nose
 from geometry.processes.asphere.crossed import CrossedLathe
 from geometry.processes.asphere.form import FormError
@@ -36,14 +35,12 @@ _SWEEP = "lathe_sweep_deg"
 
 @dataclass(frozen=True, eq=False)
 class MethodTrial:
-    """One method that can make the optic, whether or not this lathe can. `drawn` is the optic's
-    own zone."""
+    """One method that can make the optic, whether or not this lathe can."""
 
     job: AsphereJob
     name: Method
     turning: methods.Turning
     error: FormError
-    drawn: OpticZone
 
     @cached_property
     def slope_deg(self) -> float:
@@ -96,7 +93,7 @@ class MethodTrial:
         if not (preset := self.job.machine.preset):
             return None
         mounted = bool(self.turning.mount.angle)
-        zone = self.turning.zone if mounted else self.drawn
+        zone = self.turning.zone if mounted else self.turning.optic.zone
         return _PRESETS[preset].angles_for(zone, on_sphere=mounted)
 
     def lathe_checks(self) -> list[Check]:

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cache, cached_property
 
 from cadplug.jobs.form_wheel.model import FormWheel, FormWheelJob
 from cadplug.jobs.form_wheel.reading import read_wheel
@@ -106,6 +106,7 @@ def _designed(table: FormWheel, piece: Workpiece, angle: float) -> MountedWheel:
     # A cylinder's band is cut to the wheel's width already.
     width = None if isinstance(piece, CylinderPiece) else table.width
 
+    @cache
     def design(distance: float) -> tuple[Design, Setting, Groove]:
         setting = Setting(_checked(distance, table, piece), angle)
         groove = piece.groove(setting, table.width)

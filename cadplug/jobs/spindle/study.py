@@ -18,7 +18,6 @@ from geometry.base.progress import track
 from geometry.numerics.arrays import Complexes, Floats
 from geometry.numerics.units import UM_PER_MM, millimetres_per
 from geometry.physics.compliance import HeadStiffness
-from geometry.physics.rotor import nose_stiffness
 from geometry.physics.whirl import Dynamics, around_peaks, clear_ranges, separation
 from geometry.shapes.findings import Value
 from geometry.shapes.table import Cell, Table
@@ -77,7 +76,7 @@ class SpindleStudy:
         static = dynamics.static_compliance * UM_PER_MM
         hertz, compliance = self.response
         in_bearings = dynamics.bearing_compliances.sum() / dynamics.static_compliance
-        nose = nose_stiffness(self.rotor)
+        nose = dynamics.matrices.nose_stiffness()
         return {
             **({"axial_stiffness_n_per_um": nose.axial / UM_PER_MM} if nose.axial else {}),
             "tilt_stiffness_nm_per_rad": nose.tilt * 1e-3,
@@ -145,5 +144,5 @@ def face_stiffness(path: Path) -> HeadStiffness:
         raise InputError(f'is a {job.kind} job, where kind = "spindle" is needed', file=path)
     with explained(job), keyed(supports="bearing"):
         rotor = rotor_of(job.scaled(millimetres_per(job.units)))
-        Dynamics(rotor, size=1)  # Refuses bearings that do not hold the shaft.
-        return nose_stiffness(rotor)
+        # The dynamics refuse bearings that do not hold the shaft.
+        return Dynamics(rotor, size=1).matrices.nose_stiffness()

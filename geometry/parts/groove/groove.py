@@ -56,15 +56,13 @@ class Screw:
         x, y, z = points[..., 0], points[..., 1], points[..., 2]
         return stack(self.radius * (self.rise * np.arctan2(y, x) - self.turn * z), np.hypot(x, y))
 
-    def aside(self, across: ArrayLike, points: Floats, shift: bool = True) -> Floats:
-        """Moved to the helices `across` further on: along the axis if steep, else round it.
-        Directions do not `shift`."""
+    @cached_property
+    def aside(self) -> Chain:
+        """The motion from helix to helix, whose parameter is `across`: along the axis if steep,
+        else round it."""
         if self.steep:
-            link = Link("aside", "Tz", rate=-1 / (self.radius * self.turn))
-        else:
-            link = Link("aside", "Rz", rate=1 / (self.radius * self.rise))
-        chain = Chain((link,))
-        return chain.points(points, across) if shift else chain.directions(points, across)
+            return Chain((Link("aside", "Tz", rate=-1 / (self.radius * self.turn)),))
+        return Chain((Link("aside", "Rz", rate=1 / (self.radius * self.rise)),))
 
     def centred(self, points: Floats, normals: Floats) -> tuple[Floats, Floats]:
         """Slid along their helices: into the half-plane y = 0 if steep, else into z = 0."""
@@ -175,14 +173,13 @@ class Groove:
         """Points and normals, `centred`, of the groove so many `copies` further on, with the
         `allowance` added."""
         points, normals = self.screw.centred(*self.outline.at(u))
-        across = self.pitch * np.asarray(copies)
-        points = self.screw.aside(across, points + allowance * normals)
-        return points, self.screw.aside(across, normals, shift=False)
+        aside, across = self.screw.aside, self.pitch * np.asarray(copies)
+        return aside.points(points + allowance * normals, across), aside.directions(normals, across)
 
 
 def _land(screw: Screw, edge: Floats, start: float, end: float, side: int) -> OutlineFace:
     def at(t: Floats) -> tuple[Floats, Floats]:
-        points = screw.aside(start + t * (end - start), edge)
+        points = screw.aside.points(edge, start + t * (end - start))
         return points, side * unit(points * (1, 1, 0))
 
     return OutlineFace("land", at)

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from geometry.curves.contour import Contour, Region
-from geometry.numerics.arrays import Floats, Point
+from geometry.numerics.arrays import Floats, Point, unit
 from geometry.numerics.tolerances import SOLVED, TINY
 from geometry.parts.optic.profiles import OpticProfile
 from geometry.parts.optic.zones import OpticZone
@@ -46,10 +46,8 @@ class Optic:
 
     def normals(self, x: Floats, y: Floats) -> Floats:
         """(n, 3), out of the metal."""
-        radius = np.maximum(np.hypot(x, y), TINY)
-        slope = self.profile.at(radius).slope
-        upward = np.column_stack([-slope * (x / radius), -slope * (y / radius), np.ones(len(x))])
-        return np.asarray(upward / np.hypot(1, slope)[:, None])
+        _, along_x, along_y = Relief(self.profile).at(x, y)
+        return unit(np.column_stack([-along_x, -along_y, np.ones(len(x))]))
 
     def polar(self, shares: Floats, spokes: int) -> tuple[Floats, Floats]:
         """x and y on `spokes` even spokes, at `shares` of the way from the inner edge."""

@@ -14,10 +14,7 @@ from numpy.typing import ArrayLike
 
 from geometry.numerics import bspline, tolerances
 from geometry.numerics.arrays import Floats, Point
-from geometry.numerics.solve import find_minimum, find_root
-
-_PEAK_STEP = 1e-3
-"""Of the samples' spacing: how closely the place of a peak is found."""
+from geometry.numerics.solve import find_root
 
 
 class Sag(NamedTuple):
@@ -49,27 +46,11 @@ class OpticProfile(ABC):
         """The curvature, if it is the same everywhere."""
         return None
 
-    def radii(self, inner: float, outer: float, shares: Floats) -> Floats:
-        """Radii at `shares` of the way, closer together where the profile rises to its edge."""
-        if self.edge > 1.5 * outer:
-            return inner + shares * (outer - inner)
-        first, last = (math.asin(radius / self.edge) for radius in (inner, outer))
-        return np.clip(self.edge * np.sin(first + shares * (last - first)), inner, outer)
-
     def offset(self, radius: Floats, distance: float = 0.0) -> Floats:
         """(n, 2): the points that are `distance` above the profile along its normal."""
         height, slope, _ = self.at(radius)
         step = distance / np.hypot(1, slope)
         return np.column_stack([radius - step * slope, height + step])
-
-    def greatest(self, quantity: Callable[[Floats], Floats], inner: float, outer: float) -> float:
-        """The most that a smooth function of the radius reaches."""
-        radii = self.radii(inner, outer, np.linspace(0, 1, 2001))
-        values = quantity(radii)
-        peak = int(values.argmax())
-        low, high = radii[max(peak - 1, 0)], radii[min(peak + 1, len(radii) - 1)]
-        _, least = find_minimum(lambda r: -quantity(r), low, high, _PEAK_STEP * (high - low))
-        return max(float(values[peak]), -float(least))
 
 
 def from_square(radius: ArrayLike, height: Floats, first: Floats, second: Floats) -> Sag:

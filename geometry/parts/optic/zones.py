@@ -11,9 +11,12 @@ import numpy as np
 from geometry.base.errors import GeometryError
 from geometry.curves.segments import Arc, Line, Segment, Spline
 from geometry.numerics.arrays import Floats
+from geometry.numerics.solve import find_minimum
 from geometry.parts.optic.profiles import CircleProfile, OpticProfile, Sag
 
 FIT_RADII = 2001
+_PEAK_STEP = 1e-3
+"""Of the samples' spacing: how closely the place of a peak is found."""
 _LEVEL = 1e-12
 """Of a zone's width: edges that differ in height by less are level."""
 FLAT = 1e-12
@@ -34,9 +37,17 @@ class OpticZone:
     inner: float
     outer: float
 
+    def radii_at(self, shares: Floats) -> Floats:
+        """At `shares` of the way out, closer together where the profile rises to its edge."""
+        inner, outer, edge = self.inner, self.outer, self.profile.edge
+        if edge > 1.5 * outer:
+            return inner + shares * (outer - inner)
+        first, last = (math.asin(radius / edge) for radius in (inner, outer))
+        return np.clip(edge * np.sin(first + shares * (last - first)), inner, outer)
+
     def radii(self, count: int) -> Floats:
-        """From edge to edge, closer together where it is steep."""
-        return self.profile.radii(self.inner, self.outer, np.linspace(0, 1, count))
+        """From edge to edge."""
+        return self.radii_at(np.linspace(0, 1, count))
 
     def curve(self, distance: float = 0.0) -> Segment:
         """The profile, or its offset by `distance`, exactly or within a nanometre."""
@@ -46,12 +57,20 @@ class OpticZone:
             return Line(start, end)
         if curvature is not None and abs(curvature) * _FLATTEST_ARC > 1:
             return Arc.between(start, end, float(np.diff(np.arctan(profile.at(ends).slope))[0]))
-        return Spline.fit(lambda t: profile.offset(profile.radii(ends[0], ends[1], t), distance))
+        return Spline.fit(lambda t: profile.offset(self.radii_at(t), distance))
+
+    def peak(self, quantity: Callable[[Floats], Floats]) -> float:
+        """The most that a smooth function of the radius reaches."""
+        radii = self.radii(FIT_RADII)
+        values = quantity(radii)
+        best = int(values.argmax())
+        low, high = radii[max(best - 1, 0)], radii[min(best + 1, len(radii) - 1)]
+        _, least = find_minimum(lambda r: -quantity(r), low, high, _PEAK_STEP * (high - low))
+        return max(float(values[best]), -float(least))
 
     def greatest(self, quantity: Callable[[Sag], Floats]) -> float:
-        """The most that a smooth function of the sag reaches."""
-        profile = self.profile
-        return profile.greatest(lambda r: quantity(profile.at(r)), self.inner, self.outer)
+        """The same for a function of the sag."""
+        return self.peak(lambda radius: quantity(self.profile.at(radius)))
 
     @cached_property
     def steepest(self) -> float:
@@ -97,7 +116,7 @@ class OpticZone:
     @cached_property
     def nearest(self) -> float:
         """The least of `off_sphere`."""
-        return -self.profile.greatest(lambda r: -self.off_sphere(r), self.inner, self.outer)
+        return -self.peak(lambda r: -self.off_sphere(r))
 
     @property
     def sphere_radius(self) -> float | None:
@@ -109,7 +128,7 @@ class OpticZone:
     @cached_property
     def departure(self) -> float:
         """From the reference sphere, peak to valley."""
-        return self.profile.greatest(self.off_sphere, self.inner, self.outer) - self.nearest
+        return self.peak(self.off_sphere) - self.nearest
 
 
 def fit_circle(zone: OpticZone, minimax: bool) -> tuple[CircleProfile, float]:

@@ -39,7 +39,7 @@ def turned_body(turning: Turning, thickness: float, magnify: float) -> Body:
         return drawn + magnify * (turning.made_sag(x, y) - drawn)
 
     def profile(shares: Floats) -> Floats:
-        radii = zone.profile.radii(zone.inner, zone.outer, shares)
+        radii = zone.radii_at(shares)
         return np.column_stack([radii, sag(radii, 0 * radii)])
 
     x, y = optic.polar(np.linspace(0, 1, 101), 64)

@@ -16,17 +16,14 @@ class CrossedLathe:
     max_sweep: float
 
     def angles_for(self, zone: OpticZone, on_sphere: bool) -> tuple[float, float] | None:
-        """For a zone's reference sphere and outer edge. The edge's height is taken `on_sphere` for
-        a zone whose heights do not count from a vertex."""
+        """The tilt a = arctan(arm / (R − lead)) and the sweep 2 arcsin(chord / (2 R sin a)), in
+        degrees, for the zone's reference sphere and the chord from its vertex to the outer edge.
+        None if the tool cannot get there. The edge's height is taken `on_sphere` for a zone whose
+        heights do not count from a vertex."""
         radius, edge, sag = zone.sphere_radius or math.inf, zone.outer, zone.sags[1]
         if on_sphere:
             sag = edge * math.tan(math.asin(min(edge / radius, 1)) / 2)
-        return self._angles(radius, math.hypot(edge, sag))
-
-    def _angles(self, radius: float, chord: float) -> tuple[float, float] | None:
-        """The tilt a = arctan(arm / (R − lead)) and the sweep 2 arcsin(chord / (2 R sin a)), in
-        degrees, for a sphere's `radius` and the `chord` from its vertex to the edge. None if the
-        tool cannot get there."""
+        chord = math.hypot(edge, sag)
         if radius <= self.lead:
             return None
         tilt = math.atan(self.arm / (radius - self.lead))

@@ -1,7 +1,7 @@
 """The ways to turn an optic. Each raises `GeometryError` where it cannot be used."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import KW_ONLY, dataclass, field
 
 import numpy as np
 from numpy.polynomial import Polynomial
@@ -30,6 +30,7 @@ class Turning:
 
     optic: Optic
     zone: OpticZone
+    _: KW_ONLY
     mount: Mount = field(default_factory=Mount)
     servo: bool = False
 
@@ -78,17 +79,17 @@ def on_axis(optic: Optic, servo: bool) -> Turning:
         return np.asarray(heights.mean(axis=1))
 
     try:
-        return Turning(optic, OpticZone(FittedProfile.of(mean, reach), 0.0, reach), mount, servo)
+        zone = OpticZone(FittedProfile.of(mean, reach), 0.0, reach)
     except BuildError:
         raise GeometryError(_OVERHANG) from None
+    return Turning(optic, zone, mount=mount, servo=servo)
 
 
 @dataclass(frozen=True)
-class Tilt:
+class Tilt(Turning):
     """A tilted segment, whose profile is refitted as r² = a0 + 2 R z + b2 z² + b3 z³ by minimax.
     The errors are peak to valley along the normal."""
 
-    turning: Turning
     coefficients: tuple[float, ...]
     fit_error: float
     axis_error: float
@@ -132,9 +133,9 @@ def tilted(optic: Optic, angle: float, pivot: float | None) -> Tilt:
     fit_error = float(np.ptp((refit.at(r).height - z) * np.sqrt(1 - sines**2)))
     if not math.isfinite(fit_error):
         raise GeometryError("a cubic in z cannot follow the tilted profile", quantity="angle")
-    coefficients = np.resize(np.append(square.convert().coef, np.zeros(3)), 4)
-    turning = Turning(optic, OpticZone(refit, float(r[0]), float(r[-1])), mount)
-    return Tilt(turning, tuple(map(float, coefficients)), fit_error, axis_error)
+    padded = np.resize(np.append(square.convert().coef, np.zeros(3)), 4)
+    turned = OpticZone(refit, float(r[0]), float(r[-1]))
+    return Tilt(optic, turned, tuple(map(float, padded)), fit_error, axis_error, mount=mount)
 
 
 def tilted_to(optic: Optic, steepest_deg: float | None, pivot: float | None) -> Tilt:
@@ -147,7 +148,7 @@ def tilted_to(optic: Optic, steepest_deg: float | None, pivot: float | None) -> 
         needed = math.degrees(angle + zone.steepest) - steepest_deg
         angle = math.radians(rounded_up(needed + _SPARE_DEG))
         tilt = tilted(optic, angle, pivot)
-        zone = tilt.turning.zone
+        zone = tilt.zone
         if zone.steepest <= math.radians(steepest_deg):
             break
     return tilt

@@ -11,7 +11,7 @@ import numpy as np
 from geometry.base.errors import GeometryError
 from geometry.curves.polylines import run_along
 from geometry.numerics import bspline, tolerances
-from geometry.numerics.arrays import Floats, Point
+from geometry.numerics.arrays import Floats
 from geometry.parts.optic.zones import FLAT, OpticZone
 from geometry.processes.asphere.methods import Turning
 
@@ -72,9 +72,7 @@ def _cone_gouge(zone: OpticZone, nose: float) -> float:
     x, z = zone.profile.offset(np.array([zone.inner]), nose)[0]
     if zone.inner or x > -tolerances.SLACK:
         return 0.0
-    return zone.profile.greatest(
-        lambda r: nose - np.hypot(r + x, zone.profile.at(r).height - z), 0.0, zone.outer
-    )
+    return zone.peak(lambda r: nose - np.hypot(r + x, zone.profile.at(r).height - z))
 
 
 @dataclass(frozen=True)
@@ -136,12 +134,6 @@ class Spiral:
                 return np.stack(np.broadcast_arrays(x, z, servo), axis=-1)
             radius = radius + miss / np.maximum(gain, 0.05)
         raise GeometryError("the nose cannot follow the surface", quantity="nose")
-
-    @property
-    def start(self) -> Point:
-        """The nose centre's x and z."""
-        x, z, servo = self.centres(np.zeros(1), np.zeros(1))[0].tolist()
-        return x, z + servo
 
     @cached_property
     def servo(self) -> Servo:

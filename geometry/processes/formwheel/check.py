@@ -85,18 +85,13 @@ def wheel_sweep(
     wide = Room(tight.left - spare, tight.right + spare, tight.radius + spare)
     copies = passes(groove, setting, tight, 2)[0].astype(float)
     times = passes(groove, setting, wide, 40, neighbours=False)[1]
-    screw, links = groove.screw, setting.chain(groove.screw).links
+    (aside,), links = groove.screw.aside.links, setting.chain(groove.screw).links
 
     def chain(copy: Floats) -> Chain:
-        across = groove.pitch * copy / screw.radius
-        if screw.steep:
-            return Chain((Link("index", "Tz", across / screw.turn), *links))
-        return Chain((Link("index", "Rz", -across / screw.rise), *links))
+        return Chain((Link("index", aside.move, aside.argument(-groove.pitch * copy)), *links))
 
-    t, s = (
-        MotionParameter(times, precision=precision, dips=3),
-        MotionParameter(copies, stepped=True),
-    )
+    t = MotionParameter(times, precision=precision, dips=3)
+    s = MotionParameter(copies, stepped=True)
     # Swapping the axes mirrors the section, so it is run backward to stay counter-clockwise.
     section = ArcChain(
         1j * wheel.end[::-1].conj(), 1j * wheel.start[::-1].conj(), wheel.sweep[::-1]

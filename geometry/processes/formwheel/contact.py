@@ -8,13 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from geometry.cutting.envelope import axis_contacts, axis_skew
+from geometry.cutting.envelope import axis_contacts, axis_skew, meridian
 from geometry.kinematics.chain import Chain
 from geometry.numerics.arrays import Bools, Floats, Ints
 from geometry.numerics.tolerances import ROUND_OFF
 from geometry.parts.groove.groove import Groove
 from geometry.parts.groove.outline import between
-from geometry.processes.formwheel.setting import Room, Setting, on_profile, passes
+from geometry.processes.formwheel.setting import Room, Setting, passes
 
 _BRANCHES = 4
 """Contacts kept for each helix, the nearest to the wheel's axis first."""
@@ -117,7 +117,7 @@ class _Helices:
         index, when, rising = axis_contacts(self.chain, points, normals, self.times)
         inverse = self.chain.reversed()
         seen, facing = inverse.points(points[index], when), inverse.directions(normals[index], when)
-        axial, radius = on_profile(seen).T
+        radius, axial = meridian(seen).T
         inward = -(seen[:, :2] * facing[:, :2]).sum(axis=1) / np.maximum(radius, ROUND_OFF)
         found = np.column_stack([axial, radius, np.arctan2(facing[:, 2], inward), when, rising])
         found = found[np.lexsort((radius, index))]
@@ -132,7 +132,7 @@ class _Helices:
         ends, keys = table[rows, slots], keys[rows[:, :1]]
         nodes = ends[:, :1] + np.linspace(0, 1, _BRIDGE)[:, None] * (ends[:, 1:] - ends[:, :1])
         helices = self.surface(keys[:, 0])[0] if len(keys) else np.empty((0, 3))
-        points = on_profile(self.chain.reversed().points(helices[:, None], nodes[..., 3]))
+        points = meridian(self.chain.reversed().points(helices[:, None], nodes[..., 3]))[..., ::-1]
         ids = table.size + np.arange(len(keys) * _BRIDGE).reshape(-1, _BRIDGE)
         ids[:, [0, -1]] = rows * _BRANCHES + slots
         columns = points, nodes[..., 2], *self.named(np.tile(keys, _BRIDGE)), ids

@@ -14,13 +14,14 @@ import numpy as np
 
 from geometry.base.errors import GeometryError
 from geometry.curves.contour import Contour
+from geometry.cutting.envelope import meridian
 from geometry.numerics.arrays import Floats
 from geometry.numerics.rounding import rounded_down
 from geometry.numerics.tolerances import GOUGE
 from geometry.parts.groove.groove import Groove
 from geometry.processes.formwheel.contact import Spans, contact_spans
 from geometry.processes.formwheel.lowest import Stretch, lower_bound
-from geometry.processes.formwheel.setting import Room, Setting, on_profile
+from geometry.processes.formwheel.setting import Room, Setting
 from geometry.processes.formwheel.smoothing import CHORD, FIT, SHORTEST, contour_through
 from geometry.processes.formwheel.wheel import tightest_hollow
 
@@ -86,7 +87,7 @@ def design_wheel(
 
 
 def _room(groove: Groove, setting: Setting, width: float, allowance: float) -> Room:
-    axial, radius = on_profile(setting.chain(groove.screw).reversed().points(groove.points)).T
+    radius, axial = meridian(setting.chain(groove.screw).reversed().points(groove.points)).T
     spare = max(groove.size / 3, width / 2) + abs(allowance)
     return Room(axial.min() - spare, axial.max() + spare, radius.max() + spare)
 

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from geometry.base.errors import LimitError
-from geometry.kinematics.chain import Chain, Link, stack
+from geometry.cutting.envelope import meridian
+from geometry.kinematics.chain import Chain, Link
 from geometry.numerics.arrays import Floats, Ints
 from geometry.parts.groove.groove import Groove, Screw
 
@@ -37,12 +38,6 @@ class Setting:
         )
 
 
-def on_profile(points: Floats) -> Floats:
-    """(axial, radius), as (..., 2), of points (..., 3) in the wheel's frame."""
-    x, y = points[..., 0], points[..., 1]
-    return stack(points[..., 2], np.sqrt(x * x + y * y))
-
-
 @dataclass(frozen=True)
 class Room:
     """A cylinder about the wheel's axis that holds the whole wheel."""
@@ -60,11 +55,11 @@ def passes(
     times = _all_times(groove, setting, room)
 
     def steps_inside(copy: int) -> np.ndarray:
-        points = screw.aside(copy * groove.pitch, groove.probes)
-        seen = on_profile(inverse.points(points[:, None], times))
+        points = screw.aside.points(groove.probes, copy * groove.pitch)
+        seen = meridian(inverse.points(points[:, None], times))
         cells = np.array([seen[1:, 1:], seen[1:, :-1], seen[:-1, 1:], seen[:-1, :-1]])
-        low, high = cells.min(axis=0), cells[..., 0].max(axis=0)
-        inside = (low[..., 0] <= room.right) & (high >= room.left) & (low[..., 1] <= room.radius)
+        low, high = cells.min(axis=0), cells[..., 1].max(axis=0)
+        inside = (low[..., 1] <= room.right) & (high >= room.left) & (low[..., 0] <= room.radius)
         return np.asarray(inside.any(axis=0))
 
     copies, steps = [0], steps_inside(0)
