@@ -3,6 +3,7 @@
 import gc
 import io
 import json
+import os
 import signal
 import sys
 from pathlib import Path
@@ -15,6 +16,7 @@ from geometry.base.errors import CadplugError, InputError
 
 REFUSED, CHECK_FAILED = 2, 3
 """Exit statuses."""
+_KEPT_BYTES = 30_000_000
 
 app = typer.Typer(
     help="Compute what a machining process really makes.",
@@ -212,7 +214,12 @@ def main() -> None:
             stream.reconfigure(errors="replace")
     # Imports make many objects and no garbage; looking for it less often starts faster.
     gc.set_threshold(100_000)
+    # Once glibc has freed a block this large, it keeps smaller ones for the next array, in place
+    # of asking the system each time (mallopt(3), on the dynamic mmap threshold).
+    bytes(_KEPT_BYTES)
     use_one_blas_thread()
+    # Pydantic would search every installed package for plugins.
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")
     # Unwinding, as Ctrl-C does, clears the scratch files.
     signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(128 + number))
     try:

@@ -28,6 +28,7 @@ from pydantic.fields import FieldInfo
 from pydantic.functional_validators import ModelWrapValidatorHandler
 
 from cadplug.jobs.core import keys, values
+from cadplug.jobs.core.docstrings import docstrings_of
 from cadplug.jobs.core.figures import figures_of
 from cadplug.jobs.core.keys import Degrees, Dimension
 from cadplug.readers.text import locate
@@ -96,15 +97,15 @@ def _may_be_length(field: FieldInfo) -> bool:
 class Section(BaseModel, metaclass=_RaisesOwnErrors):
     """One table of a job. A validator raises `InputError`, with a key relative to the table."""
 
-    model_config = ConfigDict(
-        frozen=True,
-        extra="forbid",
-        allow_inf_nan=False,
-        use_attribute_docstrings=True,
-        defer_build=True,
-    )
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
 
     _typed: _AsTyped = PrivateAttr(default=_AsTyped({}))
+
+    @classmethod
+    def __pydantic_init_subclass__(cls, **options: Any) -> None:
+        for name, text in docstrings_of(cls).items():
+            if name in cls.model_fields:
+                cls.model_fields[name].description = text
 
     @model_validator(mode="wrap")
     @classmethod
