@@ -10,6 +10,8 @@ from importlib import import_module
 from importlib.metadata import version
 from pathlib import Path
 
+from benchmarks.timing import names_in
+
 HERE = Path(__file__).parent
 PAGE = HERE.parent / "docs" / "benchmarks.md"
 RESULTS = "## Results"
@@ -52,9 +54,7 @@ def machine():
 
 
 def main(chosen):
-    names = sorted(
-        path.stem for path in HERE.glob("[a-z]*.py") if "def measure(" in path.read_text()
-    )
+    names = names_in(HERE)
     method, _, results = PAGE.read_text(encoding="utf-8").partition(RESULTS)
     tables = {text.split()[0]: f"### {text.strip()}" for text in results.split("### ")[1:]}
     for name in chosen or names:

@@ -1,4 +1,5 @@
-"""Cutting a tooth space: against the kernel's booleans, and as passes grow."""
+"""Cutting a tooth space: against the kernel's booleans, and as passes grow. The whole commands
+have `[gcode]`, so they cut twice: the second time with the program's rounded positions."""
 
 import cadquery as cq
 

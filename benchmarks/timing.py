@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 EXAMPLES = Path(__file__).parents[1] / "fixtures" / "jobs"
-_INSTALLED = os.environ | {"PYTHONDONTWRITEBYTECODE": ""}
+INSTALLED = os.environ | {"PYTHONDONTWRITEBYTECODE": ""}
 """An installed package has its bytecode cached, so a checkout is allowed to cache its own."""
 
 
@@ -24,6 +24,12 @@ class Row:
     baseline_seconds: float | None = None
     target: str = ""
     met: bool | None = None
+
+
+def names_in(folder):
+    """Of the modules that are benchmarks."""
+    paths = folder.glob("[a-z]*.py")
+    return sorted(path.stem for path in paths if "\ndef measure(" in path.read_text("utf-8"))
 
 
 def best_time(call, repeats=3):
@@ -47,7 +53,7 @@ def python(*arguments, repeats=1):
     line = [sys.executable, "-c", launcher, sys.executable, *map(os.fspath, arguments)]
     runs = []
     for _ in range(repeats):
-        done = subprocess.run(line, capture_output=True, text=True, check=False, env=_INSTALLED)
+        done = subprocess.run(line, capture_output=True, text=True, check=False, env=INSTALLED)
         if done.returncode:
             raise RuntimeError(done.stderr)
         runs.append(tuple(map(float, done.stdout.split())))
