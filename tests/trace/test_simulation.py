@@ -131,3 +131,11 @@ def test_the_work_for_a_pass_does_not_grow_with_their_number(monkeypatch, corner
         means.append(np.mean(handed))
         handed.clear()
     assert means[1] < 2 * means[0]
+
+
+@pytest.mark.parametrize("sweep", [0, 1e-3, -0.7, 2.5, -4.0, 6.0])
+def test_an_edge_knows_how_far_it_reaches_in_every_direction(sweep):
+    edge = TraceEdge.bowed(3 + 1j, 5 - 2j, sweep)
+    points = np.array([edge.point(t) for t in np.linspace(0, 1, 4001)])
+    for back in np.exp(1j * np.linspace(0, math.tau, 37)).tolist():
+        assert edge.least(back) == approx((points * back).real.min(), abs=1e-5)

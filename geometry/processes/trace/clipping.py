@@ -45,17 +45,14 @@ class Clipper:
         far: list[TraceEdge] = []
         kept: list[TraceEdge] = []
         taken: list[TraceEdge] = []
+        bounds = [(turn * back, reach + (position * back).real) for back, reach in self.bounds]
         for edge in stock:
-            start, end = edge.start * turn - position, edge.end * turn - position
-            for back, reach in self.bounds:
-                if (start * back).real - edge.sag > reach < (end * back).real - edge.sag:
+            for back, reach in bounds:
+                if (edge.start * back).real > reach and edge.least(back) > reach:
                     far.append(edge)
                     break
             else:
-                local = TraceEdge(
-                    start, end, edge.centre * turn - position, edge.radius, edge.sweep
-                )
-                for piece, inside in self._pieces(edge, local):
+                for piece, inside in self._pieces(edge, edge.moved(turn, -position)):
                     (taken if inside else kept).append(piece)
         if not taken:
             return far + kept, []
@@ -97,15 +94,17 @@ class Clipper:
                 if seen.real >= 0 >= beyond.real:
                     here = edge.radius - abs(point - edge.centre)
                 here = min(here, seen.imag, beyond.imag)
-            depth = min(depth, here)
+            depth = here if here < depth else depth
         return depth if depth < math.inf else -math.inf
 
     def _nearest(self, point: complex) -> tuple[float, int, float]:
         """Distance, edge and parameter of the outline's nearest point."""
         best = (math.inf, 0, 0.0)
         for k in self._between(point.imag, point.imag):
-            t = min(max(self.edges[k].parameter(point), 0.0), 1.0)
-            best = min(best, (abs(self.edges[k].point(t) - point), k, t))
+            t = self.edges[k].parameter(point)
+            t = 0.0 if t < 0 else 1.0 if t > 1 else t
+            if (distance := abs(self.edges[k].point(t) - point)) < best[0]:
+                best = distance, k, t
         return best
 
     def _station(self, point: complex) -> float:
@@ -124,12 +123,12 @@ class Clipper:
                 runs.append((low, inside))
         if len(runs) == 1:
             return [(edge, runs[0][1])]
-        cuts = [low for low, _ in runs] + [1.0]
-        points = [edge.start, *map(edge.point, cuts[1:-1]), edge.end]
-        return [
-            (edge.part(points[k], points[k + 1], cuts[k + 1] - low), inside)
-            for k, (low, inside) in enumerate(runs)
-        ]
+        pieces, start = [], edge.start
+        for (low, inside), (high, _) in pairwise([*runs, (1.0, False)]):
+            end = edge.point(high) if high < 1 else edge.end
+            pieces.append((edge.part(start, end, high - low), inside))
+            start = end
+        return pieces
 
     def _takes(self, edge: TraceEdge, low: float, high: float) -> bool:
         middle = (low + high) / 2
@@ -152,10 +151,11 @@ class Clipper:
         length = edge.length
         if length < 2 * _NEAR:
             return []
-        low, high = sorted((edge.start.imag, edge.end.imag))
         found = []
-        for k in self._between(low - edge.sag, high + edge.sag):
-            own = self.edges[k]
+        for k in self._between(edge.least(-1j), -edge.least(1j)):
+            own, inward = self.edges[k], self.backs[k][0] * -1j
+            if not own.radius and edge.least(inward) > (own.start * inward).real + _SLACK:
+                continue  # It is all on the tool's side of this line.
             for point in _meetings(edge, own):
                 slack = _SLACK / own.length
                 if -slack < own.parameter(point) < 1 + slack:
@@ -247,7 +247,7 @@ def _meetings(one: TraceEdge, other: TraceEdge) -> tuple[complex, ...]:
         return _circles_meet(one, other)
     if one.radius or other.radius:
         line, circle = (other, one) if one.radius else (one, other)
-        along, aside = line.tangent(0), _aside(line, circle.centre)
+        along, aside = line.chord / line.length, _aside(line, circle.centre)
         foot, overlap = circle.centre - 1j * along * aside, circle.radius - abs(aside)
         if overlap < TOUCH:
             return (foot,) if overlap > -TOUCH else ()

@@ -12,7 +12,7 @@ import numpy as np
 
 from geometry.numerics.arrays import Complexes, Floats
 from geometry.numerics.tolerances import SLACK
-from geometry.processes.trace.edges import TraceEdge
+from geometry.processes.trace.edges import TraceEdge, columns
 
 _CLIFF = 1e12
 """The slope that stands for a wall, so that a search still knows which way the tool lies."""
@@ -27,8 +27,9 @@ class Graph:
 
     def __init__(self, edges: Sequence[TraceEdge]) -> None:
         edges = [edge for edge in edges if edge.end.real - edge.start.real > _LEAST_RUN]
-        self.start, end, self.centre = np.array([(e.start, e.end, e.centre) for e in edges]).T
-        self.radius = np.array([edge.radius for edge in edges])
+        self.start, end, self.centre, self.radius = columns(
+            edges, "start", "end", "centre", "radius"
+        )
         self.slope = (end - self.start).imag / (end - self.start).real
         self.left, self.right = edges[0].start.real, edges[-1].end.real
 
@@ -106,13 +107,20 @@ class Cutter:
         at = np.array([-depth + 0j])
         return float(self.flank.height(at)[0] + self.mirrored.flank.height(at)[0])
 
+    @cached_property
+    def _bends(self) -> tuple[Complexes, Floats]:
+        """The centre and the radius about which each edge's normal turns to that of the next. For
+        a line that is the corner at its end, or the start of the last side."""
+        centre, radius, end = columns(self.edges, "centre", "radius", "end")
+        end[-1] = self.edges[-1].start
+        return np.where(radius != 0, centre, end), radius
+
     def contact(self, angles: Floats) -> Complexes:
         """The points whose outward normals have these angles. Past a side, where it starts."""
         k = np.maximum(self.normals[:, 0].searchsorted(angles) - 1, 0)
-        ends = np.array([e.end for e in self.edges[:-1]] + [self.edges[-1].start])
-        centre, radius = np.array([(e.centre, e.radius) for e in self.edges]).T
-        on_arc = centre[k] + radius[k] * np.exp(1j * np.minimum(angles, self.normals[k, 1]))
-        return np.where(radius[k] != 0, on_arc, ends[k])
+        centre, radius = self._bends
+        outward = np.exp(1j * np.minimum(angles, self.normals[k, 1]))
+        return np.asarray(centre[k] + radius[k] * outward)
 
     def extent(self, directions: Complexes) -> Floats:
         """How far the tool reaches along each unit direction."""

@@ -5,8 +5,11 @@ from __future__ import annotations
 import cmath
 import math
 from collections.abc import Iterable, Sequence
+from operator import attrgetter
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from geometry.curves.contour import Contour, Region
 from geometry.curves.segments import Arc, Line
@@ -63,6 +66,16 @@ class TraceEdge:
             return 0.5 + cmath.phase((point - self.centre) / middle) / self.sweep
         return ((point - self.start) / self.chord).real
 
+    def least(self, back: complex) -> float:
+        """The least of (p · `back`).real over its points p. `back` has length 1."""
+        if self.radius:
+            # The circle's own least point counts if it is on the arc's side of the chord.
+            point = self.centre - self.radius * back.conjugate()
+            if ((point - self.start) * self.chord.conjugate()).imag * self.sweep < 0:
+                return (point * back).real
+        first, last = (self.start * back).real, (self.end * back).real
+        return first if first < last else last
+
     def part(self, start: complex, end: complex, share: float) -> TraceEdge:
         """The stretch between two of its points, which is that `share` of its length."""
         return TraceEdge(start, end, self.centre, self.radius, share * self.sweep)
@@ -74,6 +87,11 @@ class TraceEdge:
         """Multiplied by `turn`, then shifted."""
         start, end = self.start * turn + shift, self.end * turn + shift
         return TraceEdge(start, end, self.centre * turn + shift, self.radius, self.sweep)
+
+
+def columns(edges: Sequence[TraceEdge], *names: str) -> list[NDArray[Any]]:
+    """An array (n,) for each of these attributes."""
+    return [np.array(list(map(attrgetter(name), edges))) for name in names]
 
 
 def area_of(loop: Sequence[TraceEdge]) -> float:
@@ -96,8 +114,8 @@ def points_on(
     edges: Sequence[TraceEdge], tolerance: float, spacing: float = math.inf
 ) -> tuple[Complexes, Ints]:
     """Such points of any edges, without their ends, and the edge that each is on."""
-    start, end, centre = np.array([(e.start, e.end, e.centre) for e in edges]).T
-    sweep, sag, length = np.array([(e.sweep, e.sag, e.length) for e in edges]).T
+    start, end, centre = columns(edges, "start", "end", "centre")
+    sweep, sag, length = columns(edges, "sweep", "sag", "length")
     counts = np.maximum(np.sqrt(1.25 * sag / tolerance), length / spacing).astype(int) + 1
     index, place = counted_out(counts)
     t = place / counts[index]
@@ -145,8 +163,8 @@ def merged(first: TraceEdge, second: TraceEdge) -> TraceEdge | None:
             return TraceEdge(first.start, second.end, first.centre, first.radius, sweep)
         return None
     chord = second.end - first.start
-    joint = (first.end - first.start) * chord.conjugate()
-    between = 0 < joint.real < abs(chord) ** 2 and abs(joint.imag) < TOUCH / 100 * abs(chord)
+    joint = first.chord * chord.conjugate()
+    between = abs(joint.imag) < TOUCH / 100 * abs(chord) and 0 < joint.real < abs(chord) ** 2
     return TraceEdge(first.start, second.end) if between else None
 
 

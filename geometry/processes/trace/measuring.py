@@ -137,10 +137,11 @@ def _buried(gear: InvoluteGear, cutter: Cutter, cut: TracedCut, outline: Complex
     root = np.concatenate([_root_points(gear), _root_points(gear.mirrored).conj()])
     start, chord = outline[:-1], np.diff(outline)
     start, chord = start[chord != 0], chord[chord != 0]
-    deepest, passes = 0.0, cut.passes.turned(gear.side)
+    deepest, passes, middle = 0.0, cut.passes.turned(gear.side), root.mean(keepdims=True)
+    # Most passes stop short of the root, which is then all in front of their tip.
+    passes = passes[passes.seen(gear.side * middle)[:, 0].real > -abs(root - middle).max() - TOUCH]
     for block in np.array_split(root, 1 + len(root) * len(outline) // _PAIRS_AT_ONCE):
         seen = passes.seen(gear.side * block)
-        # Most passes stop short of the root, which is then all in front of their tip.
         block = block[(cutter.behind(seen[(seen.real > -TOUCH).any(axis=1)]) < 0).all(axis=0)]
         along = (block[:, None] - start) / chord
         gaps = abs(chord) * np.hypot(along.real - np.clip(along.real, 0, 1), along.imag)

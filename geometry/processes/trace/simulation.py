@@ -19,7 +19,7 @@ from geometry.numerics.tolerances import SOLVED
 from geometry.parts.gear.design import GearDesign
 from geometry.processes.trace.clipping import Clipper, Loop, follow, remaining
 from geometry.processes.trace.cutter import Cutter
-from geometry.processes.trace.edges import SLIVER, TraceEdge, area_of
+from geometry.processes.trace.edges import SLIVER, TraceEdge, area_of, columns
 
 MAX_PASSES = 50_000
 _FEW = 12
@@ -187,9 +187,9 @@ class _Machine:
         back = directions.conj()
         leans = turn if passes.roll.any() else turn[:1]
         reach = (tips[:, None] * back).real + cutter.extent(leans[:, None] * directions)
-        start, end, sag = np.array([(e.start, e.end, e.sag) for e in stock]).reshape(-1, 3).T
+        start, end, sag = columns(stock, "start", "end", "sag")
         least = np.minimum((start[:, None] * back).real, (end[:, None] * back).real)
-        near: list[bool] = (least - sag.real[:, None] < reach.max(axis=0) + SLIVER).all(1).tolist()
+        near: list[bool] = (least - sag[:, None] < reach.max(axis=0) + SLIVER).all(1).tolist()
         return near
 
     def _stroke(self, stock: list[TraceEdge], position: complex, roll: float) -> list[TraceEdge]:
