@@ -7,6 +7,8 @@ from typing import Any
 
 import numpy as np
 from ezdxf.document import Drawing as Document
+from ezdxf.entities.lwpolyline import LWPolyline
+from ezdxf.lldxf.tagwriter import AbstractTagWriter
 
 from exporters.options import Options
 from geometry.curves.arc_fit import to_arcs
@@ -44,7 +46,7 @@ def write(path: Path, shape: Drawing, options: Options) -> None:
             _add(space, contour, {"layer": name}, old)
             points.append(contour.sample(tolerances.ARC_FIT * options.scale))
     if points:
-        low, high = np.vstack(points).min(axis=0), np.vstack(points).max(axis=0)
+        low, high = np.concatenate(points).min(axis=0), np.concatenate(points).max(axis=0)
         # The library copies the layout's extents to the header, but not if a corner is the origin.
         space.dxf.extmin = document.header["$EXTMIN"] = (*low.tolist(), 0.0)
         space.dxf.extmax = document.header["$EXTMAX"] = (*high.tolist(), 0.0)
@@ -92,6 +94,19 @@ def _add_polyline(
         if old:
             space.add_polyline2d(vertices, format="xyb", close=closed, dxfattribs=attributes)
         else:
-            polyline = space.add_lwpolyline([], close=closed, dxfattribs=attributes)
-            # Appending vertex by vertex, as the constructor does, is quadratic.
+            polyline = _Polyline.new(dxfattribs=attributes | {"flags": int(closed)})
             polyline.lwpoints.extend([(x, y, 0.0, 0.0, bulge) for x, y, bulge in vertices])
+            space.add_entity(polyline)
+
+
+class _Polyline(LWPolyline):  # type: ignore[misc]
+    """Writes the library's own text, but does not ask for each of the many attributes that we
+    never set. That took most of the time of a drawing with thousands of layers."""
+
+    def export_entity(self, tagwriter: AbstractTagWriter) -> None:
+        tags = [(100, "AcDbEntity"), (8, self.dxf.layer), (100, "AcDbPolyline")]
+        tags += [(90, len(self)), (70, self.dxf.flags)]
+        for x, y, _, _, bulge in self.lwpoints.values.tolist():
+            tags += [(10, x), (20, y), (42, bulge)] if bulge else [(10, x), (20, y)]
+        for code, value in tags:
+            tagwriter.write_tag2(code, value)

@@ -51,6 +51,18 @@ def test_dxf_follows_the_curve_in_every_form(tmp_path, options, insunits, entiti
     assert (abs(y - x**2 / 20) / np.hypot(1, x / 10)).max() < 1e-3
 
 
+@pytest.mark.parametrize("contour", [PARABOLA, PARABOLA.closed_through()])
+def test_a_polyline_is_written_as_the_library_writes_it(tmp_path, contour):
+    export(tmp_path / "ours.dxf", Drawing((DrawingLayer("Zahnlücke", (contour,)),)), Options())
+    ezdxf.readfile(tmp_path / "ours.dxf").saveas(tmp_path / "theirs.dxf")
+    ours, theirs = (
+        (tmp_path / name).read_text("utf-8").split("\nENTITIES\n")[1].split("ENDSEC")[0]
+        for name in ("ours.dxf", "theirs.dxf")
+    )
+    assert "LWPOLYLINE" in ours
+    assert ours == theirs
+
+
 def test_touching_layers_stay_watertight_in_stl(tmp_path):
     export(tmp_path / "a.stl", TOUCHING, Options())
     mesh = trimesh.load(tmp_path / "a.stl")
