@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from exporters.options import Options
+from exporters.rows import as_lines
 from geometry.base.errors import BuildError
 from geometry.shapes.table import Cell, Column, Table
 
@@ -26,13 +27,11 @@ def write(path: Path, table: Table, options: Options) -> None:
             for row in zip(*columns.values(), strict=True):
                 writer.writerow(map(_cell, row, formats))
             return
-        # One format call per block is five times faster than one per row.
         line = ",".join(formats) + "\n"
         for first in range(0, len(table), _ROWS_AT_ONCE):
-            block = np.array([c[first : first + _ROWS_AT_ONCE] for c in columns.values()]).T
+            block = np.array([c[first : first + _ROWS_AT_ONCE] for c in columns.values()], float)
             _check_finite(block)
-            text = line * len(block) % tuple(block.ravel().tolist())
-            file.write(text.replace("-0.000000000", "0.000000000"))
+            file.write(as_lines(line, block))
 
 
 def as_text(text: str) -> str:

@@ -7,6 +7,7 @@ import numpy as np
 
 from exporters.gcode.styles import Style
 from exporters.gcode.words import comment, decimals_of, number
+from exporters.rows import as_lines
 from geometry.base.errors import BuildError
 from geometry.base.progress import track
 from geometry.shapes.tool_path import ROTARY_AXES, Control, Follow, LinearCut, Note, Rapid, Stream
@@ -156,8 +157,8 @@ class Blocks:
             self.position.update(zip(axes, map(int, counts[-1]), strict=True))
             if self.control.wrapped:
                 counts[:, 0] %= self._turn
-            values = np.where([axis in relative for axis in axes], increments, counts) * units + 0.0
-            yield code + "\n".join([line] * len(values)) % tuple(values.ravel().tolist())
+            values = np.where([axis in relative for axis in axes], increments, counts) * units
+            yield code + as_lines(line + "\n", values.T).removesuffix("\n")
             code = ""
         yield f"{style.absolute} {style.per_minute}".strip()
         if not self.control.wrapped:

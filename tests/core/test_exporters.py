@@ -1,5 +1,6 @@
 import csv
 import math
+from itertools import pairwise
 
 import ezdxf
 import numpy as np
@@ -7,6 +8,7 @@ import pytest
 import trimesh
 
 from exporters.options import Options
+from exporters.rows import as_lines
 from geometry.base.errors import BuildError
 from geometry.curves.contour import Contour, Region
 from geometry.curves.segments import Spline
@@ -109,6 +111,19 @@ def test_csv_in_inches_with_text_that_stays_text(tmp_path):
         ["1.000000000", "1", "'=1+1"],
         ["0.000000000", "", "a,b"],
     ]
+
+
+@pytest.mark.parametrize("field", [".0f", ".1f", ".3f", ".4f", ".9f", ".10f", ".12g"])
+def test_rows_have_the_digits_that_python_gives(field):
+    random = np.random.default_rng(1)
+    halves = (np.arange(-500, 500) + 0.5) / 10 ** int(field[1:-1])
+    columns = [halves, halves + 12, np.nextafter(halves, 0), np.arange(-500, 500) / 1024]
+    columns += [random.normal(size=1000) * 10.0**power for power in (-300, -9, -4, 0, 5, 11, 300)]
+    columns.append(np.resize([0.0, 1.0, -1.0, 9.99999999996, 10.0, -100.0, 99_999.5], 1000))
+    for column in columns:
+        expected = [f"X{a:z{field}} Y{b:z{field}} F1." for a, b in pairwise(column)]
+        text = as_lines(f"X%{field} Y%{field} F1.\n", [column[:-1], column[1:]])
+        assert text.splitlines() == expected
 
 
 def test_csv_refuses_nan(tmp_path):
