@@ -160,9 +160,13 @@ def test_other_tables_prefer_the_measured_column_too(tmp_path):
         read_table(tmp_path / "a", [Wanted("depth"), Wanted("gap")])
 
 
+EMPTY_MARKS = ["NaN", "-nan", "No Data", "#N/A", "BAD"]
+EMPTY_MARKS += ["1.#QNAN", "1.#QNAN0e+000", "-1.#IND00", "-nan(ind)"]
+
+
 @pytest.mark.parametrize(
     ("empty", "separator"),
-    [*itertools.product(["NaN", "-nan", "No Data", "#N/A", "BAD"], ", "), ("", ","), ("---", ";")],
+    [*itertools.product(EMPTY_MARKS, ", "), ("", ","), ("---", ";"), ("1,#QNAN", ";")],
 )
 def test_empty_points_are_left_out_and_counted(read, empty, separator):
     gap = separator.join(["5", "5", empty]) + "\n"

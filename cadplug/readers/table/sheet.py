@@ -20,7 +20,8 @@ MAX_LINE_LENGTH = 20_000
 
 _SAMPLE_ROWS = 500
 _HASHED_NUMBER = re.compile(r"[,;|\s]#\d")
-_NO_DATA = re.compile(r"No ?Data")
+_NO_DATA = re.compile(r"No ?Data|-?1[.,]#(?:[QS]NAN|IND)0*(?:[eE]\+0+)?|-?nan\((?:ind|snan)\)")
+"""Zygo's word for NaN, and the ways in which C programs on Windows print it."""
 _DECLARED = re.compile(r'\s*"?sep=(\\t|[^\w\n"])"?[,; \t]*$', re.IGNORECASE | re.MULTILINE)
 _REMARK = re.compile(r'(?<=\d) +# [^\n,;\t"]*$', re.MULTILINE)
 _OPEN_QUOTE = re.compile(r'(?:^|[,;\t])"[^"]*$')
@@ -158,7 +159,8 @@ def _lines_of(text: str) -> tuple[list[str], str | None]:
     if text.count("\n") > MAX_LINES:
         raise LimitError(f"has more lines than the limit of {MAX_LINES:,}; thin it out")
     text = text if text.isascii() else text.translate(LOOKALIKES)
-    text = _NO_DATA.sub("NaN", text)
+    if any(part in text for part in ("Data", "NAN", "#IND", "nan(")):
+        text = _NO_DATA.sub("NaN", text)
     separator = None
     if declared := _DECLARED.match(text):
         separator = declared[1].replace("\\t", "\t")
