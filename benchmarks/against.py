@@ -53,7 +53,7 @@ def main():
     parser.add_argument("commit")
     parser.add_argument("names", nargs="*")
     parser.add_argument("--rounds", type=int, default=3)
-    options = parser.parse_args()
+    options = parser.parse_intermixed_args()
     with tempfile.TemporaryDirectory() as folder:
         files = subprocess.check_output(["git", "archive", options.commit], cwd=ROOT)
         subprocess.run(["tar", "-x", "-C", folder], input=files, check=True)
