@@ -156,8 +156,9 @@ def sweep(
 
     folder = output or Path(f"{job.stem}-sweep")
     with terminal.progress_bars():
+        loaded = load_job(job, _changes(settings))
         result = sweeps.sweep(
-            load_job(job, _changes(settings)),
+            loaded,
             folder,
             grid={key: parse_values(key, text) for key, text in _pairs(vary, "--vary").items()},
             tolerances={k: parse_amount(k, v) for k, v in _pairs(tolerance, "--tolerance").items()},
@@ -168,8 +169,8 @@ def sweep(
             scheduler=scheduler,
         )
     if not as_json:
-        findings = sweeps.findings_of(result.summary["kind"], result.cases)
-        terminal.show_findings(findings, "mm")
+        findings = sweeps.findings_of(loaded.kind, result.cases)
+        terminal.show_findings(findings, loaded.units)
         terminal.show_ending(findings, folder, result.summary["files"])
     _finish(result.summary, as_json, strict)
 

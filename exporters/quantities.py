@@ -56,8 +56,10 @@ _IN_INCH_JOBS = {
     "mm²": ShownUnit("in²", None, MM_PER_INCH**-2),
     "mm³": ShownUnit("in³", None, MM_PER_INCH**-3),
     "mm/min": ShownUnit("in/min", None, 1 / MM_PER_INCH),
+    "m/min": ShownUnit("ft/min", None, 1000 / (12 * MM_PER_INCH)),
     "mm/s": ShownUnit("in/s", None, 1 / MM_PER_INCH),
     "mm³/s": ShownUnit("in³/s", None, MM_PER_INCH**-3),
+    "mm³/(s mm)": ShownUnit("in³/(s in)", None, MM_PER_INCH**-2),
 }
 _WORDS = {"rms": "RMS", "rss": "RSS", "lsq": "(least squares)", "runout": "run-out"}
 _WORDS |= {"gcode": "G-code", "dxf": "DXF", "fem": "FEM"}

@@ -10,6 +10,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+import exporters
 from cadplug import writing
 from cadplug.jobs.core import product
 from cadplug.jobs.core.model import Job
@@ -23,6 +24,7 @@ from cadplug.sweeps.workers import on_cluster, on_cores, portable, run_case
 from exporters.options import Options
 from geometry.base.errors import FileError, InputError
 from geometry.base.progress import tell
+from geometry.shapes.table import Table
 
 __all__ = ["SweepCase", "SweepResult", "findings_of", "load_sweep", "sweep"]
 
@@ -89,10 +91,10 @@ def sweep(
     found = journal.cases()
     findings = replace(findings_of(job.kind, found), title=f"Sweep of {job.name or job.kind}")
     panels = partial(views.panels_of, found, findings.figures, list(grid), list(tolerances))
-    products = product.table("sweep", lambda: views.table_of(found)), product.report(panels)
-    files = [file for each in products for file in each.files]
+    table = product.File("sweep.csv", True, partial(views.table_of, found), lambda: _write_metric)
+    files = [table, *product.report(panels).files]
     summary = writing.summary_of(job.kind, "", findings)
-    options = Options(findings=findings)
+    options = Options(job.units, findings=findings)
     return SweepResult(found, writing.write_run(folder, files, options, summary, inputs))
 
 
@@ -104,6 +106,11 @@ def load_sweep(folder: str | PathLike[str]) -> SweepResult:
     cases = journal.cases()
     kind = journal.plan["kind"]
     return SweepResult(cases, writing.summary_of(kind, "", findings_of(kind, cases)))
+
+
+def _write_metric(path: Path, table: Table, options: Options) -> None:
+    """The table's figures are those of `summary.json`, in an inch job too."""
+    exporters.csv.write(path, table, replace(options, units="mm"))
 
 
 def _files_named(grid: Mapping[str, Sequence[Any]], home: Path) -> list[Path]:

@@ -114,6 +114,21 @@ def test_a_sweep_has_the_verdict_of_its_worst_case(tmp_path):
     assert command("sweep", EXAMPLES / "gear.toml", *flags).returncode == 3
 
 
+def test_a_sweep_of_an_inch_job_shows_inches_and_stores_millimetres(tmp_path):
+    job = tmp_path / "job.toml"
+    job.write_text(
+        'kind = "gear"\nunits = "inch"\nlimits.tip_diameter_in = 2.5\n'
+        "gear = { diametral_pitch = 10, teeth = 20, width = 0.5 }\n"
+    )
+    done = command("sweep", job, "--vary", "gear.teeth=20,28", "--workers", "1", "-o", tmp_path)
+    failure = "Tip diameter: 3.0000 in, must be at most 2.5000 in"
+    page = (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert failure in done.stdout and failure in page and "Tip diameter (in)" in page
+    with (tmp_path / "sweep.csv").open() as file:
+        diameters = [float(row["tip_diameter_mm"]) for row in csv.DictReader(file)]
+    assert diameters == pytest.approx([2.2 * 25.4, 3 * 25.4])
+
+
 def test_a_sweep_stored_without_checks_does_not_pass_unseen(tmp_path):
     stored = cadplug.load_sweep(shutil.copytree(STORED / "sweep-1", tmp_path / "old"))
     assert any(case.figures for case in stored.cases)
@@ -131,6 +146,8 @@ def test_a_sweep_stored_without_checks_does_not_pass_unseen(tmp_path):
         ("a_um", 0.32641, "mm", "0.326 µm"),
         ("a_um", 25.4, "inch", "1000 µin"),
         ("a_mm2", 645.16, "inch", "1 in²"),
+        ("a_m_min", 30.48, "inch", "100 ft/min"),
+        ("a_mm3_s_mm", 6.4516, "inch", "0.01 in³/(s in)"),
         ("a_s", 11 * 3600 + 27 * 60 + 4.0, "mm", "11 h 27 min "),
         ("a_s", 7199.0, "mm", "2 h 0 min "),
         ("a_s", 252.2, "mm", "4 min 12 s "),
