@@ -33,8 +33,8 @@ def ranked(findings: Findings) -> list[Check]:
 
 def check_text(check: Check, findings: Findings, units: Units) -> str:
     """ "Deepest gouge: 75.1 µm, must be at most 1.00 µm"."""
-    figure = _figure(check.name, findings)
-    unit = _unit(check.name, figure, units)
+    figure = figure_of(check.name, findings)
+    unit = figure_unit(check.name, figure, units)
     if check.limit is None:
         return f"{figure.label}: {number(check.passed, unit)}"
     # A near miss gets the digits that show it.
@@ -50,7 +50,7 @@ def check_text(check: Check, findings: Findings, units: Units) -> str:
 
 def headline(findings: Findings, units: Units) -> list[FigureRow]:
     """The handful of figures that people see first."""
-    keys = [key for key in _keys(findings) if _figure(key, findings).headline]
+    keys = [key for key in _keys(findings) if figure_of(key, findings).headline]
     return [row for key in keys for row in _rows(key, findings, units)]
 
 
@@ -58,7 +58,7 @@ def groups(findings: Findings, units: Units) -> dict[str, list[FigureRow]]:
     """The other figures, under the names of their groups."""
     found: dict[str, list[FigureRow]] = {}
     for key in _keys(findings):
-        if not (figure := _figure(key, findings)).headline:
+        if not (figure := figure_of(key, findings)).headline:
             found.setdefault(figure.group, []).extend(_rows(key, findings, units))
     return found
 
@@ -67,11 +67,13 @@ def _keys(findings: Findings) -> list[str]:
     return [key for key in {**findings.figures, **findings.values} if key in findings.values]
 
 
-def _figure(key: str, findings: Findings) -> Figure:
+def figure_of(key: str, findings: Findings) -> Figure:
+    """As it is declared, or else with a label made from its key."""
     return findings.figures.get(key) or Figure(label_of(key))
 
 
-def _unit(key: str, figure: Figure, units: Units) -> ShownUnit:
+def figure_unit(key: str, figure: Figure, units: Units) -> ShownUnit:
+    """With the decimals that the figure declares."""
     unit, metric = unit_of(key, units), unit_of(key)
     if figure.decimals is None:
         return unit
@@ -84,8 +86,8 @@ def _with_symbol(value: str, symbol: str) -> str:
 
 def _rows(key: str, findings: Findings, units: Units) -> Iterator[FigureRow]:
     """A row for the figure, or for each entry of a mapping."""
-    value, figure = findings.values[key], _figure(key, findings)
-    unit = _unit(key, figure, units)
+    value, figure = findings.values[key], figure_of(key, findings)
+    unit = figure_unit(key, figure, units)
     if isinstance(value, Mapping):
         for name, cell in value.items():
             yield FigureRow(f"{figure.label}: {name}", *quantity(cell, unit), figure.meaning)

@@ -90,11 +90,11 @@ def sweep(
 
     found = journal.cases()
     findings = replace(findings_of(job.kind, found), title=f"Sweep of {job.name or job.kind}")
-    panels = partial(views.panels_of, found, findings.figures, list(grid), list(tolerances))
+    options = Options(job.units, findings=findings)
+    panels = partial(views.panels_of, found, options, list(grid), list(tolerances))
     table = product.File("sweep.csv", True, partial(views.table_of, found), lambda: _write_metric)
     files = [table, *product.report(panels).files]
     summary = writing.summary_of(job.kind, "", findings)
-    options = Options(job.units, findings=findings)
     return SweepResult(found, writing.write_run(folder, files, options, summary, inputs))
 
 

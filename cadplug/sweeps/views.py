@@ -1,13 +1,16 @@
 """A sweep's table and plots."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from typing import Any
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from cadplug.sweeps.journal import SweepCase
-from exporters.quantities import label_of, unit_of
-from geometry.shapes.findings import Figure
+from exporters.figures import check_text, figure_of, figure_unit
+from exporters.options import Options
+from exporters.quantities import ShownUnit, number
+from geometry.numerics.arrays import Floats
+from geometry.shapes.findings import Check
 from geometry.shapes.report import Chart, Panel, Series
 from geometry.shapes.table import Cell, Table
 
@@ -41,45 +44,69 @@ def table_of(cases: Sequence[SweepCase]) -> Table:
         | {"warnings": [" | ".join(case.warnings) for case in cases]}
         | {"error": [case.error for case in cases]}
         | {"passed": [case.passed for case in cases]}
-        | {"failed_checks": [" | ".join(_failed(case)) for case in cases]}
+        | {"failed_checks": [" | ".join(c.name for c in _failed(case)) for case in cases]}
     )
 
 
-def _failed(case: SweepCase) -> list[str]:
-    return [check.name for check in case.checks or () if not check.passed]
+def _failed(case: SweepCase) -> list[Check]:
+    return [check for check in case.checks or () if not check.passed]
+
+
+class _Changing(NamedTuple):
+    """A figure that differs between the cases, with its metric values."""
+
+    label: str
+    unit: ShownUnit
+    values: Floats
 
 
 def panels_of(
-    cases: Sequence[SweepCase], figures: Mapping[str, Figure], grid: list[str], scattered: list[str]
+    cases: Sequence[SweepCase], options: Options, grid: list[str], scattered: list[str]
 ) -> list[Panel]:
     """For each figure that changes: curves over a grid, or a histogram of random samples."""
     good = [case for case in cases if not case.error]
-    changing = {
-        name: np.array(column, dtype=float)
-        for name, column in _columns([case.figures for case in good]).items()
-        if not any(isinstance(cell, str) for cell in column) and len(set(column) - {None}) > 1
-    }
-    panels = [Panel("Spread", _spread(changing, good, scattered))] if changing else []
-    for name, values in list(changing.items())[:MAX_CHARTS]:
-        label = figures[name].label if name in figures else label_of(name)
-        unit = unit_of(name).symbol
-        axis = f"{label} ({unit})" if unit else label
+    changing = list(_changing(good, options))
+    failures = _failures(cases, options)
+    panels = [Panel("Failed cases", Table(_columns(failures)))] if failures else []
+    panels += [Panel("Spread", _spread(changing, good, scattered))] if changing else []
+    for label, unit, metric in changing[:MAX_CHARTS]:
+        axis, values = f"{label} ({unit.symbol})" if unit.symbol else label, metric * unit.factor
         chart = _curves(good, grid, values, axis, scattered) if grid else _histogram(values, axis)
         panels.append(Panel(label, chart))
-    reasons = [case.error or ", ".join(_failed(case)) for case in cases]
-    if numbers := [number for number, reason in enumerate(reasons, 1) if reason]:
-        failed = Table({"case": numbers, "reason": list(filter(None, reasons))})
-        panels.insert(0, Panel("Failed cases", failed))
     return panels
 
 
-def _spread(figures: dict[str, Any], cases: list[SweepCase], scattered: list[str]) -> Table:
+def _changing(cases: list[SweepCase], options: Options) -> Iterator[_Changing]:
+    for name, column in _columns([case.figures for case in cases]).items():
+        if not any(isinstance(cell, str) for cell in column) and len(set(column) - {None}) > 1:
+            key, _, entry = name.partition(".")
+            figure = figure_of(key, options.findings)
+            label = f"{figure.label}: {entry}" if entry else figure.label
+            yield _Changing(label, figure_unit(key, figure, options.units), np.array(column, float))
+
+
+def _failures(cases: Sequence[SweepCase], options: Options) -> list[dict[str, Cell]]:
+    rows: list[dict[str, Cell]] = []
+    for index, case in enumerate(cases, 1):
+        checks = [check_text(check, options.findings, options.units) for check in _failed(case)]
+        if reason := case.error or "; ".join(checks):
+            rows.append({"case": index, "settings": _set(case, case.settings), "reason": reason})
+    return rows
+
+
+def _set(case: SweepCase, keys: Iterable[str]) -> str:
+    return ", ".join(f"{key} = {case.settings[key]}" for key in keys)
+
+
+def _spread(figures: list[_Changing], cases: list[SweepCase], scattered: list[str]) -> Table:
     rows = []
-    for name, values in figures.items():
+    for label, unit, values in figures:
         known = np.isfinite(values)
         found = values[known]
-        row = {"figure": name, "least": found.min(), "mean": found.mean(), "greatest": found.max()}
-        row["standard_deviation"] = found.std(ddof=1)
+        sizes = {"least": found.min(), "mean": found.mean(), "greatest": found.max()}
+        sizes["standard_deviation"] = found.std(ddof=1)
+        row: dict[str, Cell] = {"figure": label, "unit": unit.symbol}
+        row |= {name: number(float(size), unit) for name, size in sizes.items()}
         for key in scattered:
             cause = np.array([case.settings[key] for case in cases])[known]
             correlation = round(np.corrcoef(cause, found)[0, 1], 2) if np.ptp(cause) else None
@@ -89,14 +116,13 @@ def _spread(figures: dict[str, Any], cases: list[SweepCase], scattered: list[str
 
 
 def _curves(
-    cases: list[SweepCase], grid: list[str], values: Any, axis: str, scattered: list[str]
+    cases: list[SweepCase], grid: list[str], values: Floats, axis: str, scattered: list[str]
 ) -> Chart:
     """Along the key with the most values, with a curve for each setting of the others."""
     along = max(grid, key=lambda key: len({str(case.settings[key]) for case in cases}))
     groups: dict[str, list[int]] = {}
     for index, case in enumerate(cases):
-        name = ", ".join(f"{key} = {case.settings[key]}" for key in grid if key != along)
-        groups.setdefault(name, []).append(index)
+        groups.setdefault(_set(case, (key for key in grid if key != along)), []).append(index)
     crowded = len(groups) > MAX_CURVES
     series = tuple(
         Series(
@@ -110,7 +136,7 @@ def _curves(
     return Chart(along, axis, series)
 
 
-def _histogram(values: Any, axis: str) -> Chart:
+def _histogram(values: Floats, axis: str) -> Chart:
     found = values[np.isfinite(values)]
     # From the least value, so that a spread of a few last digits still has distinct bins.
     counts, edges = np.histogram(found - found.min(), "sturges")

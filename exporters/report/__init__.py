@@ -27,6 +27,7 @@ from geometry.shapes.table import Table
 from geometry.shapes.tool_path import Program
 
 MAX_TABLE_ROWS = 200
+_NARROW_COLUMNS, _NARROW_TEXT = 5, 40
 _FRAME = '<iframe sandbox="allow-scripts allow-downloads allow-modals" srcdoc="{}"></iframe>'
 
 
@@ -126,9 +127,7 @@ def panel_html(panel: Panel, options: Options) -> str:
         slider = f'<input type="range" min="0" max="{len(content.parts)}" value="0">'
         button = '<button type="button">Play</button>'
         body += f'<div class="player">{button}<label>{slider}<output></output></label></div>'
-    wide = isinstance(content, Assembly) or (
-        isinstance(content, Table) and len(content.columns) > 5
-    )
+    wide = isinstance(content, Assembly) or (isinstance(content, Table) and _is_wide(content))
     return (
         f'<section class="{"wide" if wide else ""}"><h2>{escape(panel.title)}</h2>{body}'
         f'<p class="caption">{escape(panel.caption)}</p></section>'
@@ -151,6 +150,13 @@ def _figure(
             return maps.colour_chart(content, options.units)
         case Assembly():
             return scenes.scene(content, options.mesh_tolerance, options.units)
+
+
+def _is_wide(table: Table) -> bool:
+    """Whether it needs the page's whole width, for many columns or for sentences."""
+    cells = (cell for column in table.columns.values() for cell in column[:MAX_TABLE_ROWS])
+    longest = max((len(cell) for cell in cells if isinstance(cell, str)), default=0)
+    return len(table.columns) > _NARROW_COLUMNS or longest > _NARROW_TEXT
 
 
 def _table(table: Table, units: Units) -> str:

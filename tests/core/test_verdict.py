@@ -124,6 +124,8 @@ def test_a_sweep_of_an_inch_job_shows_inches_and_stores_millimetres(tmp_path):
     failure = "Tip diameter: 3.0000 in, must be at most 2.5000 in"
     page = (tmp_path / "report.html").read_text(encoding="utf-8")
     assert failure in done.stdout and failure in page and "Tip diameter (in)" in page
+    assert f"<td>2</td><td>gear.teeth = 28</td><td>{failure}</td>" in page
+    assert "<td>Tip diameter</td><td>in</td><td>2.2000</td><td>2.6000</td>" in page
     with (tmp_path / "sweep.csv").open() as file:
         diameters = [float(row["tip_diameter_mm"]) for row in csv.DictReader(file)]
     assert diameters == pytest.approx([2.2 * 25.4, 3 * 25.4])
