@@ -102,8 +102,8 @@ def test_passes_on_a_coarse_grid_agree_with_polygons(seed):
 def test_a_gouge_is_measured(depth):
     """A rolled tool that is set that much to the side is that far in the flank."""
     cutter = straight_sided(2, 0, 0, 110)
-    reach = Reach(GEAR, cutter)
-    passes, _ = reach.rolled(reach.walls[-1], np.array([0.6]), np.array([1.0]))
+    reach = Reach(GEAR, cutter, strategy="roll")
+    passes, _ = reach.tried(reach.walls[-1], np.array([0.6]), np.array([1.0]))
     passes = Passes(passes.position + 1j * depth, passes.roll)
     found = measure(GEAR, cutter, simulate(cutter, passes, TraceBlank(RADIUS)), GEAR.root_radius)
     assert found.gouge == approx(depth, abs=1e-6)
@@ -111,13 +111,13 @@ def test_a_gouge_is_measured(depth):
 
 
 @pytest.mark.parametrize(
-    ("corner", "rolling"),
+    ("corner", "strategy"),
     [
-        (0, False),
-        *(pytest.param(*case, marks=pytest.mark.slow) for case in [(1, False), (0, True)]),
+        (0, "trace"),
+        *(pytest.param(*case, marks=pytest.mark.slow) for case in [(1, "trace"), (0, "roll")]),
     ],
 )
-def test_the_work_for_a_pass_does_not_grow_with_their_number(monkeypatch, corner, rolling):
+def test_the_work_for_a_pass_does_not_grow_with_their_number(monkeypatch, corner, strategy):
     cutter, plain, handed = straight_sided(2, 0, corner, 110), clipping.Clipper.cut, []
 
     def counting(self, stock, position, roll):
@@ -125,9 +125,9 @@ def test_the_work_for_a_pass_does_not_grow_with_their_number(monkeypatch, corner
         return plain(self, stock, position, roll)
 
     monkeypatch.setattr(clipping.Clipper, "cut", counting)
-    means = []
+    reach, means = Reach(GEAR, cutter, strategy=strategy), []
     for steps in (100, 800):
-        simulate(cutter, in_steps(Reach(GEAR, cutter), steps, rolling), TraceBlank(RADIUS))
+        simulate(cutter, in_steps(reach, steps), TraceBlank(RADIUS))
         means.append(np.mean(handed))
         handed.clear()
     assert means[1] < 2 * means[0]

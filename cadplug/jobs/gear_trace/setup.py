@@ -57,7 +57,7 @@ def set_up(job: GearTraceJob) -> TraceSetup:
     else:
         width = _width(job.tool, gear, allowance, room)
         cutter, label = _straight_sided(job.tool, width, gear), _label(job, width)
-    reach = Reach(gear, cutter, allowance, job.passes.strategy == "polar")
+    reach = Reach(gear, cutter, allowance, job.passes.strategy)
     if job.tool.shape == "dxf" and reach.centre.position[0].real > gear.side * mid_flank(gear):
         raise GeometryError(
             f"the tool is too wide to get half way down the flanks, where the space is {room:.6g} "

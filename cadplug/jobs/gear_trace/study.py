@@ -64,10 +64,10 @@ class TraceStudy:
     def _planned_cut(self, tolerance: float | None) -> TracedCut:
         keys, reach, blank = self.job.passes, self.setup.reach, self.blank
         if tolerance is None:
-            passes = in_steps(reach, keys.steps or 1, keys.strategy == "roll")
+            passes = in_steps(reach, keys.steps or 1)
         else:
             tolerances = Tolerances(tolerance, keys.floor_tolerance or tolerance)
-            passes = to_tolerance(reach, tolerances, keys.strategy == "roll")
+            passes = to_tolerance(reach, tolerances)
         cut = simulate(self.cutter, passes, blank)
         if not cut.surface:
             raise GeometryError("the tool cannot enter the tooth space", key="tool.shape")
@@ -91,7 +91,7 @@ class TraceStudy:
             return passes.allowance + passes.tolerance
         limit = self.measures.cusp_between_touches(passes.allowance) + SLIVER
         # Below the lowest step there is one more cusp, which is no fault of the tool if it fits.
-        if self.measures.cusp > limit and reaches_foot(self.setup.reach, passes.strategy == "roll"):
+        if self.measures.cusp > limit and reaches_foot(self.setup.reach):
             return self.measures.cusp
         return limit
 

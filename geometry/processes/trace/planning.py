@@ -27,28 +27,28 @@ _SAME = 1e-8
 """Rolls, or places on a track, that differ by less are the same."""
 
 
-def to_tolerance(reach: Reach, tolerances: Tolerances, rolling: bool) -> Passes:
+def to_tolerance(reach: Reach, tolerances: Tolerances) -> Passes:
     """Down the y < 0 flank, over the floor and up the other. Rolled passes lean away from the
     middle, so unrolled ones clear that first."""
-    return reach.on_machine(_planned(reach.for_planning, tolerances, rolling))
+    return reach.on_machine(_planned(reach.for_planning, tolerances))
 
 
-def _planned(reach: Reach, tolerances: Tolerances, rolling: bool) -> Passes:
+def _planned(reach: Reach, tolerances: Tolerances) -> Passes:
     module = reach.gear.module
     # A cusp higher than the tool is thick would stand free of the wall.
     most = min(reach.cutter.width_at(module / 4) / 2, module / 2)
     tolerances = Tolerances(min(tolerances.flank, most), min(tolerances.floor, most))
-    sides = [tracks_of(r, tolerances, rolling) for r in dict.fromkeys([reach.mirrored, reach])]
+    sides = [tracks_of(r, tolerances) for r in dict.fromkeys([reach.mirrored, reach])]
     _check_count([*sides[0], *sides[-1]], tolerances)
     centre = reach.centre
     down = _side(sides[0], centre.mirrored()).mirrored()
     up = down.mirrored() if len(sides) == 1 else _side(sides[-1], centre)
     finishing = Passes.joined([down[::-1], centre, up])
-    if not rolling:
+    if reach.strategy != "roll":
         return finishing
     # A heavy cut springs, so roughing keeps off the finished flank.
-    spared = replace(reach, allowance=reach.allowance + most / 10)
-    return Passes.joined([_planned(spared, Tolerances(most, most), False), finishing])
+    spared = replace(reach, allowance=reach.allowance + most / 10, strategy="trace")
+    return Passes.joined([_planned(spared, Tolerances(most, most)), finishing])
 
 
 def _check_count(tracks: list[Track], given: Tolerances) -> None:

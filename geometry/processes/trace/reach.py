@@ -6,6 +6,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Literal
 
 import numpy as np
 
@@ -42,14 +43,15 @@ _TO_MIDDLE = 1e-6
 class Reach:
     """A tool in a tooth space. The y < 0 side is the y > 0 side of `mirrored`.
 
-    A ring's walls and passes are in the turned frame, with the space on −x. A `polar` tool keeps
-    to y = 0, and the gear's roll takes the place of the side step.
+    A ring's walls and passes are in the turned frame, with the space on −x. The `strategy`
+    "trace" moves the tool alone, and "roll" also turns the gear. With "polar" the tool keeps to
+    y = 0, and the gear's roll takes the place of the side step.
     """
 
     gear: InvoluteGear
     cutter: Cutter
     allowance: float = 0.0
-    polar: bool = False
+    strategy: Literal["trace", "roll", "polar"] = "trace"
 
     @cached_property
     def walls(self) -> tuple[Wall, ...]:
@@ -120,7 +122,7 @@ class Reach:
     def _plunges(self, aside: Floats) -> Passes:
         """The tool fed in until it stops, that far from the middle of the space."""
         y, roll = aside, np.zeros(len(aside))
-        if self.polar:
+        if self.strategy == "polar":
             y, roll = roll, 0.0 - self.gear.side * aside / self.gear.root_radius
         return Passes(self.stop(y, roll) + 1j * y, roll)
 
@@ -145,7 +147,7 @@ class Reach:
         """The passes that are tangent to the wall at `t`, or have a corner on it, clear or not.
         On a convex floor, a flat tip goes from the middle to where its inner end is on the
         wall's."""
-        if roll is None and self.polar:
+        if roll is None and self.strategy == "polar":
             return self._on_centre_line(wall, t)
         roll = np.zeros(len(t)) if roll is None else roll
         turn = np.exp(1j * roll)
@@ -173,18 +175,15 @@ class Reach:
         roll = find_root(lambda r: tips(r).imag, level - _WIDEST_ROLL, level + _WIDEST_ROLL)
         return Passes(tips(roll).real.astype(complex), roll)
 
-    def traced(self, wall: Wall, t: Floats) -> tuple[Passes, Bools]:
-        """The unrolled or polar passes that touch the wall at `t`, and which of them are clear."""
-        passes = self.touching(wall, t)
-        return passes, self.clear(passes)
+    def tried(self, wall: Wall, t: Floats, overshoot: Floats) -> tuple[Passes, Bools]:
+        """The strategy's passes that touch the wall at `t`, and which of them are clear.
 
-    def rolled(self, wall: Wall, t: Floats, overshoot: Floats) -> tuple[Passes, Bools]:
-        """The rolled passes that touch the wall at `t`, and which of them are clear.
-
-        On a flank the tool's side is tangent, and goes on for `overshoot` if there is room; on
-        a ring's hollow flank it is as near to that as it can be. In the root the tool lies along
-        a radius, or leans over as little as it must.
+        A rolled tool's side is tangent to a flank, and goes on for `overshoot` if there is room;
+        on a ring's hollow flank it is as near to that as it can be. In the root it lies along a
+        radius, or leans over as little as it must.
         """
+        if self.strategy != "roll":
+            return self._first_clear([self.touching(wall, t)])
         points, normals = wall.points(t), wall.normals(t)
         if wall.name == "floor" and not self.gear.internal:
             x = self.floor_stop(np.zeros(len(t)))

@@ -15,24 +15,21 @@ _HALVINGS = 30
 """Of the search for the roll at which a polar tool meets the flank."""
 
 
-def in_steps(reach: Reach, steps: int, rolling: bool) -> Passes:
+def in_steps(reach: Reach, steps: int) -> Passes:
     """2 `steps` + 1 passes. One that cannot touch the flank stops short of it."""
     reach, on_machine = reach.for_planning, reach.on_machine
-    up = _side(reach, steps, rolling)
-    down = up if reach.mirrored is reach else _side(reach.mirrored, steps, rolling)
+    up = _side(reach, steps)
+    down = up if reach.mirrored is reach else _side(reach.mirrored, steps)
     return on_machine(Passes.joined([down.mirrored()[::-1], up[1:]]))
 
 
-def reaches_foot(reach: Reach, rolling: bool) -> bool:
+def reaches_foot(reach: Reach) -> bool:
     """Whether the tool can touch both involutes where they start."""
     foot, wall = np.zeros(1), next(wall for wall in reach.walls if wall.name == "involute")
-    return all(
-        (s.rolled(wall, foot, foot) if rolling else s.traced(wall, foot))[1][0]
-        for s in (reach, reach.mirrored)
-    )
+    return all(side.tried(wall, foot, foot)[1][0] for side in (reach, reach.mirrored))
 
 
-def _side(reach: Reach, steps: int, rolling: bool) -> Passes:
+def _side(reach: Reach, steps: int) -> Passes:
     """From the root to the tip."""
     radii = np.linspace(reach.gear.root_radius, reach.gear.tip_radius, steps + 1)
     walls = [wall for wall in reach.walls if wall.name != "floor"]
@@ -40,13 +37,13 @@ def _side(reach: Reach, steps: int, rolling: bool) -> Passes:
     shares = np.split(radii, (reach.gear.side * radii).searchsorted(tops))
     stations = [(w, _at_radius(w, r)) for w, r in zip(walls, shares, strict=True) if len(r)]
     wanted = Passes.joined([reach.touching(wall, t) for wall, t in stations])
-    passes = _turned_back(reach, wanted) if reach.polar else _stopped(reach, wanted)
-    if not rolling:
+    passes = _turned_back(reach, wanted) if reach.strategy == "polar" else _stopped(reach, wanted)
+    if reach.strategy != "roll":
         return passes
     points: Complexes = np.concatenate([wall.points(t) for wall, t in stations])
     overshoot = _OVERSHOOT * abs(np.diff(points, prepend=points[0]))
     parts = np.split(overshoot, np.cumsum([len(t) for _, t in stations])[:-1])
-    tries = [reach.rolled(wall, t, part) for (wall, t), part in zip(stations, parts, strict=True)]
+    tries = [reach.tried(wall, t, part) for (wall, t), part in zip(stations, parts, strict=True)]
     rolled, clear = Passes.joined([p for p, _ in tries]), np.concatenate([ok for _, ok in tries])
     return Passes(
         np.where(clear, rolled.position, passes.position), np.where(clear, rolled.roll, 0)

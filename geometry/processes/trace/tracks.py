@@ -55,7 +55,6 @@ class Track:
 
     reach: Reach
     tolerances: Tolerances
-    rolling: bool
     index: int
     first: float
     last: float
@@ -67,13 +66,11 @@ class Track:
     def tried(self, stations: Floats) -> tuple[Passes, Bools]:
         """The passes, and which are clear."""
         t = stations - self.index
-        if not self.rolling:
-            return self.reach.traced(self.wall, t)
         half = np.sqrt(2 * self.wall.curvature_radius(t) * self.tolerances.on(self.wall))
-        return self.reach.rolled(self.wall, t, _OVERSHOOT * half)
+        return self.reach.tried(self.wall, t, _OVERSHOOT * half)
 
     def passes(self, stations: Floats) -> Passes:
-        if self.rolling:
+        if self.reach.strategy == "roll":
             return self.tried(stations)[0]
         return self.reach.touching(self.wall, stations - self.index)
 
@@ -194,12 +191,12 @@ def _first(past: Bools, rungs: Floats) -> tuple[Floats, Floats]:
     return np.take_along_axis(rungs, before, 2)[..., 0], np.take_along_axis(rungs, at, 2)[..., 0]
 
 
-def tracks_of(reach: Reach, tolerances: Tolerances, rolling: bool) -> list[Track]:
+def tracks_of(reach: Reach, tolerances: Tolerances) -> list[Track]:
     """Every stretch of the y > 0 side that the tool can touch, from the floor up. A track that
     ends within its wall ends where the tool is wedged."""
     tracks = []
     for index in range(len(reach.walls)):
-        whole = Track(reach, tolerances, rolling, index, index, index + 1)
+        whole = Track(reach, tolerances, index, index, index + 1)
         stations = index + np.linspace(0, 1, 129)
         clear = whole.tried(stations)[1]
         changes = np.flatnonzero(clear[:-1] != clear[1:])
