@@ -1,8 +1,8 @@
 """From a job's tables to a tool in a tooth space, or the reason why it does not go there."""
 
 import math
-from dataclasses import dataclass
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 
@@ -22,50 +22,82 @@ from geometry.processes.trace.room import mid_flank, thinnest_tip, widest_tip, w
 _PROFILE_KEYS = ("tip_relief_um", "root_relief_um", "profile_crowning_um", "profile_slope_um")
 
 
-@dataclass(frozen=True)
 class TraceSetup:
-    """`width` is the tool's as a catalogue gives it, and `label` says what it is, in the job's
-    units."""
+    """The job's gear and tool, or a refusal of a pair that cannot work. `width` is the tool's as a
+    catalogue gives it."""
 
-    reach: Reach
-    width: float
-    label: str
-    warnings: tuple[str, ...]
+    def __init__(self, job: GearTraceJob) -> None:
+        if job.gear.helix_angle:
+            raise InputError(
+                "gear-trace cuts spur gears, and this is a helical one; "
+                'kind = "gear" draws it, and kind = "form-wheel" gives the wheel that grinds it',
+                key="gear.helix_angle",
+            )
+        job.gear.refuse_unhonoured("gear-trace cuts flanks in straight strokes", *_PROFILE_KEYS)
+        gear, self.warnings = gear_geometry(job.gear, job.units)
+        if (gear.left or gear.right) and gear.tip_radius < gear.base_radius:
+            raise GeometryError(
+                "lies inside the base circle, where modified flanks cannot be traced",
+                key="gear.tip_diameter",
+                nearest=rounded_up(2 * gear.base_radius),
+            )
+        self.tool, self.units, allowance = job.tool, job.units, job.passes.allowance
+        room = widest_tip(gear, allowance)
+        # Long enough to leave the blank from anywhere in it.
+        shank = 2 * max(gear.tip_radius, gear.root_radius)
+        if job.tool.file:
+            cutter = self._drawn(job.tool.file, shank, gear.tooth_depth)
+            self.width = float(cutter.extent(np.array([1j, -1j])).sum())
+        else:
+            self.width = _width(job.tool, gear, allowance, room)
+            cutter = self._straight_sided(shank)
+        self.reach = Reach(gear, cutter, allowance, job.passes.strategy)
+        if job.tool.file and self.reach.centre.position[0].real > gear.side * mid_flank(gear):
+            raise GeometryError(
+                "the tool is too wide to get half way down the flanks, where the space is "
+                f"{room:.6g} mm wide; it is {self.width:.6g} mm across. Check the drawing's units, "
+                "and that its tip points to −x",
+                key="tool.file",
+            )
 
+    def _straight_sided(self, shank: float) -> Cutter:
+        tool, half_angle = self.tool, math.radians(self.tool.half_angle or 0)
+        most = tools.greatest_corner_radius(self.width, half_angle)
+        if tool.corner_radius > most * (1 + SLACK):
+            reason = "the two corners do not fit on the tool's tip"
+            raise GeometryError(reason, key="tool.corner_radius", nearest=rounded_down(most))
+        corner = tool.radius or tool.corner_radius
+        return tools.straight_sided(self.width, half_angle, corner, shank)
 
-def set_up(job: GearTraceJob) -> TraceSetup:
-    """The job's gear and tool, or a refusal of a pair that cannot work."""
-    if job.gear.helix_angle:
-        raise InputError(
-            "gear-trace cuts spur gears, and this is a helical one; "
-            'kind = "gear" draws it, and kind = "form-wheel" gives the wheel that grinds it',
-            key="gear.helix_angle",
-        )
-    job.gear.refuse_unhonoured("gear-trace cuts flanks in straight strokes", *_PROFILE_KEYS)
-    gear, warnings = gear_geometry(job.gear, job.units)
-    if (gear.left or gear.right) and gear.tip_radius < gear.base_radius:
-        raise GeometryError(
-            "lies inside the base circle, where modified flanks cannot be traced",
-            key="gear.tip_diameter",
-            nearest=rounded_up(2 * gear.base_radius),
-        )
-    allowance = job.passes.allowance
-    room = widest_tip(gear, allowance)
-    if job.tool.shape == "dxf":
-        cutter, width = _drawn(job, gear, warnings)
-        label = f"the outline in {job.tool.file.name if job.tool.file else ''}"
-    else:
-        width = _width(job.tool, gear, allowance, room)
-        cutter, label = _straight_sided(job.tool, width, gear), _label(job, width)
-    reach = Reach(gear, cutter, allowance, job.passes.strategy)
-    if job.tool.shape == "dxf" and reach.centre.position[0].real > gear.side * mid_flank(gear):
-        raise GeometryError(
-            f"the tool is too wide to get half way down the flanks, where the space is {room:.6g} "
-            f"mm wide; it is {width:.6g} mm across. Check the drawing's units, and that its tip "
-            "points to −x",
-            key="tool.file",
-        )
-    return TraceSetup(reach, width, label, tuple(warnings))
+    def _drawn(self, file: Path, shank: float, depth: float) -> Cutter:
+        outline, remarks = dxf_contour(file, self.tool, "tool.file", self.units)
+        self.warnings += remarks
+        try:
+            cutter, relief = tools.drawn(outline, shank)
+        except CadplugError as error:
+            error.key = error.key or "tool.file"
+            raise
+        if relief < depth:
+            self.warnings.append(
+                f"The tool's outline draws in from {relief:.4g} mm behind its tip. It is taken to "
+                "go on parallel from its widest points, so the real tool may leave more than is "
+                "shown."
+            )
+        return cutter
+
+    @property
+    def label(self) -> str:
+        """What the tool is, in the job's units."""
+        tool, shown = self.tool, partial(length, units=self.units)
+        if tool.file:
+            return f"the outline in {tool.file.name}"
+        if tool.radius:
+            return f"full round nose, radius {shown(tool.radius)}"
+        width, radius = shown(self.width), tool.corner_radius
+        corners = f"corner radius {shown(radius)}" if radius else "sharp corners"
+        if tool.shape == "rectangular":
+            return f"rectangular, {width} wide, {corners}"
+        return f"trapezoidal, {width} wide at the tip, {tool.half_angle:g}° a side, {corners}"
 
 
 def _width(tool: TraceTool, gear: InvoluteGear, allowance: float, room: float) -> float:
@@ -93,49 +125,3 @@ def _width(tool: TraceTool, gear: InvoluteGear, allowance: float, room: float) -
         nearest = rounded_up(thinnest_tip(gear) * per_width)
         raise GeometryError("the tool is too thin to cut", key=f"tool.{key}", nearest=nearest)
     return float(width)
-
-
-def _shank(gear: InvoluteGear) -> float:
-    """Long enough to leave the blank from anywhere in it."""
-    return 2 * max(gear.tip_radius, gear.root_radius)
-
-
-def _straight_sided(tool: TraceTool, width: float, gear: InvoluteGear) -> Cutter:
-    half_angle = math.radians(tool.half_angle or 0)
-    most = tools.greatest_corner_radius(width, half_angle)
-    if tool.corner_radius > most * (1 + SLACK):
-        raise GeometryError(
-            "the two corners do not fit on the tool's tip",
-            key="tool.corner_radius",
-            nearest=rounded_down(most),
-        )
-    return tools.straight_sided(width, half_angle, tool.radius or tool.corner_radius, _shank(gear))
-
-
-def _drawn(job: GearTraceJob, gear: InvoluteGear, warnings: list[str]) -> tuple[Cutter, float]:
-    assert job.tool.file is not None
-    outline, remarks = dxf_contour(job.tool.file, job.tool, "tool.file", job.units)
-    warnings += remarks
-    try:
-        cutter, relief = tools.drawn(outline, _shank(gear))
-    except CadplugError as error:
-        error.key = error.key or "tool.file"
-        raise
-    if relief < gear.tooth_depth:
-        warnings.append(
-            f"The tool's outline draws in from {relief:.4g} mm behind its tip. It is taken to go "
-            "on parallel from its widest points, so the real tool may leave more than is shown."
-        )
-    return cutter, float(np.sum(cutter.extent(np.array([1j, -1j]))))
-
-
-def _label(job: GearTraceJob, width: float) -> str:
-    tool, shown = job.tool, partial(length, units=job.units)
-    if tool.shape == "radius":
-        return f"full round nose, radius {shown(width / 2)}"
-    corners = (
-        f"corner radius {shown(tool.corner_radius)}" if tool.corner_radius else "sharp corners"
-    )
-    if tool.shape == "rectangular":
-        return f"rectangular, {shown(width)} wide, {corners}"
-    return f"trapezoidal, {shown(width)} wide at the tip, {tool.half_angle:g}° a side, {corners}"

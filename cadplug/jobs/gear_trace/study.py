@@ -7,7 +7,7 @@ from functools import cached_property
 from cadplug.jobs.core.checks import Check, at_least, at_most, holds, no_gouge
 from cadplug.jobs.core.keys import keyed
 from cadplug.jobs.gear_trace.model import GearTraceJob
-from cadplug.jobs.gear_trace.setup import set_up
+from cadplug.jobs.gear_trace.setup import TraceSetup
 from cadplug.jobs.tables.gear_mesh import ROOT_SIZE
 from geometry.base.errors import GeometryError
 from geometry.numerics.rounding import rounded_down
@@ -41,10 +41,9 @@ class TraceStudy:
     def __init__(self, job: GearTraceJob) -> None:
         self.job = job
         with keyed("passes"):
-            self.setup = set_up(job)
-            reach = self.setup.reach
-            self.gear, self.cutter = reach.gear, reach.cutter
-            self.blank = TraceBlank.of(self.gear)
+            self.setup = TraceSetup(job)
+        self.gear, self.cutter = self.setup.reach.gear, self.setup.reach.cutter
+        self.blank = TraceBlank.of(self.gear)
         self.plan(job.passes.tolerance)
 
     def plan(self, tolerance: float | None) -> None:
