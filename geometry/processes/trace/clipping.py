@@ -14,6 +14,7 @@ from geometry.base.errors import BuildError
 from geometry.numerics.tolerances import TOUCH
 from geometry.processes.trace.cutter import Cutter
 from geometry.processes.trace.edges import TraceEdge, merged
+from geometry.shapes.loops import loops_of
 
 Loop = list[TraceEdge]
 
@@ -71,12 +72,8 @@ class Clipper:
                 _add(kept, edge.reversed())
             chains[leaving] += link
             following[leaving] = entering
-        while following:
-            loop, index = [], next(iter(following))
-            while index in following:
-                loop += chains[index]
-                index = following.pop(index)
-            loops.append(loop)
+        for order in loops_of(following):
+            loops.append([edge for k in order for edge in chains[k]])
         return far + kept, loops
 
     def _between(self, low: float, high: float) -> range:
