@@ -18,6 +18,7 @@ _POINTS_PER_SIDE = 2000
 _PAIRS_AT_ONCE = 1_000_000
 _CHORD_ERROR = 2e-7
 """In modules: how closely the measured points follow the cut's arcs."""
+_SAMPLES = np.linspace(0, 1, 33)
 _FOOT_STEP = 1e-5
 """Of a wall's length: how closely the foot of a normal is found."""
 
@@ -116,9 +117,8 @@ def _from_root(gear: InvoluteGear, points: Complexes) -> Floats:
 
 
 def _foot(wall: Wall, points: Complexes) -> Floats:
-    grid = np.linspace(0, 1, 33)
-    k = abs(points[:, None] - wall.points(grid)).argmin(axis=1) if len(points) else np.empty(0, int)
-    low, high = grid[np.maximum(k - 1, 0)], grid[np.minimum(k + 1, len(grid) - 1)]
+    k = abs(points[:, None] - wall.points(_SAMPLES)).argmin(axis=1)
+    low, high = (_SAMPLES[np.clip(k + step, 0, len(_SAMPLES) - 1)] for step in (-1, 1))
     t, distance = find_minimum(lambda t: np.abs(points - wall.points(t)), low, high, _FOOT_STEP)
     for end in (0.0, 1.0):
         t = np.where(abs(points - wall.points(np.array([end]))) <= distance, end, t)
@@ -126,10 +126,8 @@ def _foot(wall: Wall, points: Complexes) -> Floats:
 
 
 def _root_points(gear: InvoluteGear) -> Complexes:
-    walls = _root_walls(gear)
-    return np.concatenate(
-        [w.points(np.linspace(0, 1, 1 if w.name == "involute" else 33)) for w in walls]
-    )
+    *root, involute = _root_walls(gear)
+    return np.concatenate([*(wall.points(_SAMPLES) for wall in root), involute.points(np.zeros(1))])
 
 
 def _buried(gear: InvoluteGear, cutter: Cutter, cut: TracedCut, outline: Complexes) -> float:

@@ -84,12 +84,16 @@ class Track:
                 points[here] = wall.points(t) + self.tolerances.on(wall) * wall.normals(t)
         return np.where(stations < 0, points.conj(), points)
 
+    def _seen(self, passes: Passes, stations: Floats) -> Complexes:
+        """The offset at stations (n, ...), in the tool's frame of each of the n passes."""
+        points = self.offset(stations.reshape(len(passes), -1))
+        return passes.seen(points).reshape(stations.shape)
+
     def stretches(self, passes: Passes, near: Floats) -> tuple[Floats, Floats]:
         """From where to where each pass covers the offset, at or about `near`."""
 
         def inside(stations: Floats) -> Floats:
-            points = passes.seen(self.offset(stations.reshape(len(near), -1)))
-            return self.reach.cutter.behind(points).reshape(stations.shape)
+            return self.reach.cutter.behind(self._seen(passes, stations))
 
         # A sharp corner that is rolled covers from its own station on, and only just that.
         seeds = np.where(near == self.index + 1, near - _SHY, near)[:, None] + _NUDGES
@@ -134,15 +138,10 @@ class Track:
     def _on_axis(self, passes: Passes, near: Floats) -> Floats:
         """The nearest station at which the offset crosses the tool's axis. A pointed or leaning
         tool covers that, and not the offset of the very point that it touches."""
-
-        def aside(stations: Floats) -> Floats:
-            points = passes.seen(self.offset(stations.reshape(len(near), -1)))
-            return np.asarray(points.imag.reshape(stations.shape))
-
         rungs = self._rungs(near)
-        sides = np.sign(aside(rungs))
+        sides = np.sign(self._seen(passes, rungs).imag)
         crossed = sides != sides[..., :1]
-        found = find_root(aside, *_first(crossed, rungs), SOLVED)
+        found = find_root(lambda s: self._seen(passes, s).imag, *_first(crossed, rungs), SOLVED)
         way = np.where(crossed.any(axis=2), abs(found - near[:, None]), np.inf).argmin(axis=1)
         return np.where(crossed.any(axis=(1, 2)), found[np.arange(len(near)), way], near)
 
@@ -150,7 +149,7 @@ class Track:
         """The station of this wall whose offset lies furthest behind each pass's tip."""
 
         def ahead(stations: Floats) -> Floats:
-            return -self.reach.cutter.behind(passes.seen(self.offset(stations[:, None])))[:, 0]
+            return -self.reach.cutter.behind(self._seen(passes, stations))
 
         return find_minimum(ahead, np.full(len(passes), self.index), self.index + 1, SLACK)[0]
 
