@@ -35,17 +35,12 @@ def products_of(study: MachineStudy) -> list[Product]:
     check_sector(gear, job.fem)
     layers = cache(partial(bodies.layers_of, gear, study.cut))
     playing = cache(lambda: played(gear, study.cutter, study.cut, layers()))
+    whole, for_cad = partial(_whole, study), partial(_for_cad, study)
     return [
         product.table("passes", partial(_table, study)),
         product.drawing("space", lambda: _drawing(study, layers())),
         product.body("layers", lambda: CutSequence.of(layers()), ("step", "stl", "glb")),
-        product.body(
-            "cut",
-            lambda: Assembly.single("cut", bodies.machined(gear, study.cut)),
-            ("step", "stl"),
-            roles=("part",),
-            for_cad=partial(_for_cad, study),
-        ),
+        product.body("cut", whole, ("step", "stl"), roles=("part",), for_cad=for_cad),
         product.body(
             "gear", lambda: Assembly.single("gear", gear.body()), ("step",), roles=("nominal",)
         ),
@@ -66,11 +61,15 @@ def stages_of(study: TraceStudy) -> Stages:
     )
 
 
+def _whole(study: TraceStudy) -> Assembly:
+    return Assembly.single("cut", bodies.machined(study.gear, study.cut))
+
+
 def _for_cad(study: TraceStudy) -> Assembly:
     """The gear as cut: one solid, or sectors where that would be too heavy."""
     gear, cut = study.gear, study.cut
     if (len(bodies.surface_of(cut)) + 1) * gear.teeth <= MAX_CUT_FACES:
-        return Assembly.single("cut", bodies.machined(gear, cut))
+        return _whole(study)
     return Assembly("cut", sectors_of(gear, cut))
 
 

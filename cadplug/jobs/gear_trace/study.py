@@ -48,9 +48,21 @@ class TraceStudy:
 
     def plan(self, tolerance: float | None) -> None:
         """Plan, cut and measure: to this tolerance, or else in the job's steps."""
+        keys, reach = self.job.passes, self.setup.reach
         with keyed("passes", max_area="passes.max_layer_area"):
-            self.cut = self._planned_cut(tolerance)
-        self.measures = self.measured(self.cut)
+            if tolerance is None:
+                passes = in_steps(reach, keys.steps or 1)
+            else:
+                tolerances = Tolerances(tolerance, keys.floor_tolerance or tolerance)
+                passes = to_tolerance(reach, tolerances)
+            cut = simulate(self.cutter, passes, self.blank)
+            if not cut.surface:
+                raise GeometryError("the tool cannot enter the tooth space", key="tool.shape")
+            if keys.steps is None:
+                cut = cut.without_idle_passes()
+            if keys.max_layer_area:
+                cut = in_stages(self.cutter, cut, self.blank, keys.max_layer_area)
+        self.cut, self.measures = cut, self.measured(cut)
 
     def measured(self, cut: TracedCut) -> CutMeasures:
         """The figures of any cut of this gear with this tool."""
@@ -59,21 +71,6 @@ class TraceStudy:
         radii = gear.root_radius, float(abs(self.setup.reach.centre.position[0]))
         ground = min(radii) if gear.internal else max(radii)
         return measure(gear, self.cutter, cut, ground, keys.floor_tolerance or keys.tolerance or 0)
-
-    def _planned_cut(self, tolerance: float | None) -> TracedCut:
-        keys, reach, blank = self.job.passes, self.setup.reach, self.blank
-        if tolerance is None:
-            passes = in_steps(reach, keys.steps or 1)
-        else:
-            tolerances = Tolerances(tolerance, keys.floor_tolerance or tolerance)
-            passes = to_tolerance(reach, tolerances)
-        cut = simulate(self.cutter, passes, blank)
-        if not cut.surface:
-            raise GeometryError("the tool cannot enter the tooth space", key="tool.shape")
-        if keys.steps is None:
-            cut = cut.without_idle_passes()
-        most = keys.max_layer_area
-        return cut if most is None else in_stages(self.cutter, cut, blank, most)
 
     def after(self, passes: int) -> TracedCut:
         """The cut when only that many passes are done."""

@@ -51,8 +51,7 @@ def _side(reach: Reach, steps: int) -> Passes:
 
 
 def _at_radius(wall: Wall, radii: Floats) -> Floats:
-    ends = np.zeros(len(radii)), np.ones(len(radii))
-    return find_root(lambda t: abs(wall.points(t)) - radii, *ends)
+    return find_root(lambda t: abs(wall.points(t)) - radii, np.zeros(len(radii)), 1.0)
 
 
 def _turned_back(reach: Reach, wanted: Passes) -> Passes:
