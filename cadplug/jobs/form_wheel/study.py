@@ -118,9 +118,8 @@ class FormWheelStudy:
         as_designed = not (job.wheel.profile or self.misdressed) and job.check == WheelCheck()
         if not (as_designed and isinstance(piece, Grooved) and self.residue > FORMED):
             return None
-        depth = abs(piece.surface_radius - piece.root_radius)
         nearest = distance_limits(piece, self.allowance)[piece.side < 0]
-        least = max(job.wheel.bore / 2 + 2 * depth, abs(nearest - piece.root_radius) + 2 * depth)
+        least = max(job.wheel.bore / 2, abs(nearest - piece.root_radius)) + 2 * piece.depth
         setting, leftover = self.wheel.setting, self.ground.leftover
         return better_setting(piece.surface, setting, self.allowance, leftover, least)
 

@@ -70,29 +70,23 @@ def wheel_of(job: FormWheelJob, piece: Workpiece) -> MountedWheel:
 
 def distance_limits(piece: Workpiece, allowance: float) -> tuple[float, float]:
     """The wheel's axis stays clear of the part, and inside a ring its back clears the teeth."""
-    depth = abs(piece.surface_radius - piece.root_radius)
-    clear = max(depth / 4, min(piece.surface_radius / 50, 1))
+    clear = max(piece.depth / 4, min(piece.surface_radius / 50, 1))
     if piece.side > 0:
         return piece.surface_radius + allowance + clear, math.inf
-    return depth if _is_nut(piece) else 2 * depth, piece.surface_radius - allowance - clear
+    return (1 if piece.is_nut else 2) * piece.depth, piece.surface_radius - allowance - clear
 
 
-def _is_nut(piece: Workpiece) -> bool:
-    """In a nut a wheel need only pass the bore."""
-    return piece.side < 0 and isinstance(piece, Grooved) and piece.surface.screw.steep
-
-
-def _checked(distance: float, table: FormWheel, piece: Workpiece) -> float:
+def _setting(distance: float, angle: float, table: FormWheel, piece: Workpiece) -> Setting:
+    """Or a refusal, in terms of the key that sets the distance."""
     low, high = distance_limits(piece, table.allowance)
     if low <= distance <= high:
-        return distance
-    fits = low < high
+        return Setting(distance, angle)
     too_large = piece.side < 0 and distance < low
-    ring = "nut" if _is_nut(piece) else "ring"
-    reason = (
-        f"the wheel does not fit in the {ring}" if too_large else "the wheel's axis hits the part"
-    )
+    reason = "the wheel's axis hits the part"
+    if too_large:
+        reason = f"the wheel does not fit in the {'nut' if piece.is_nut else 'ring'}"
     nearest = rounded_up(low) if distance < low else rounded_down(high)
+    fits = low < high
     if table.centre_distance:
         raise GeometryError(reason, key="wheel.centre_distance", nearest=nearest if fits else None)
     change = "smaller" if too_large else "larger"
@@ -108,14 +102,14 @@ def _designed(table: FormWheel, piece: Workpiece, angle: float) -> MountedWheel:
 
     @cache
     def design(distance: float) -> tuple[Design, Setting, Groove]:
-        setting = Setting(_checked(distance, table, piece), angle)
+        setting = _setting(distance, angle, table, piece)
         groove = piece.groove(setting, table.width)
         return design_wheel(groove, setting, table.allowance, width), setting, groove
 
     distance = table.centre_distance
     if table.outer_diameter:
         radius = table.outer_diameter / 2
-        if _is_nut(piece):
+        if piece.is_nut:
             largest = design(distance_limits(piece, table.allowance)[0])[0].outer_radius
             if radius > largest:
                 bore = 2 * piece.surface_radius
@@ -146,7 +140,7 @@ def _given(job: FormWheelJob, piece: Workpiece, angle: float) -> MountedWheel:
     solid = solid_of(profile)
 
     def placed(distance: float) -> tuple[Setting, Groove]:
-        setting = Setting(_checked(distance, table, piece), angle)
+        setting = _setting(distance, angle, table, piece)
         return setting, piece.groove(setting, width)
 
     def clearance(distance: float) -> float:

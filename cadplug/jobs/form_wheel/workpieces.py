@@ -42,6 +42,9 @@ class Workpiece(ABC):
     """The z of the part's middle."""
     run_out = 0.0
     """How far past the top of each flank a wheel is carried on, unless it is given a width."""
+    depth = 0.0
+    is_nut = False
+    """In a nut a wheel need only pass the bore."""
 
     @abstractmethod
     def groove(self, setting: Setting, width: float | None) -> Groove:
@@ -64,22 +67,21 @@ class Grooved(Workpiece):
     """A part whose groove is the same whatever the wheel. `flank` names its working faces."""
 
     flank = "groove"
+    extent: Floats = np.zeros(2)
+    """From where to where a torus groove's part runs, across the groove."""
 
     def __init__(self, surface: Groove) -> None:
         self.surface, self.side = surface, surface.side
         self.helix_angle = surface.screw.helix_angle
         self.surface_radius, self.root_radius = surface.surface_radius, surface.root_radius
+        self.depth = abs(self.surface_radius - self.root_radius)
+        self.is_nut = surface.side < 0 and surface.screw.steep
 
     def groove(self, setting: Setting, width: float | None) -> Groove:
         return self.surface
 
     def flank_leftover(self, ground: Ground) -> float:
         return left_on(ground, self.flank, working=True)
-
-    @property
-    def extent(self) -> Floats:
-        """From where to where a torus groove's part runs, across the groove."""
-        return np.zeros(2)
 
     @abstractmethod
     def body(self, section: Contour) -> Body:
@@ -129,10 +131,7 @@ class ShaftPiece(Grooved):
         if not screw.rise and self.length < reach + 2 * LEAST_SIZE:
             nearest = rounded_up(reach + 2 * LEAST_SIZE)
             raise GeometryError("is less than the groove", key="groove.length", nearest=nearest)
-
-    @property
-    def extent(self) -> Floats:
-        return np.array([-self.length / 2, self.length / 2])
+        self.extent = np.array([-self.length / 2, self.length / 2])
 
     def nominal(self) -> Body:
         return self.body(drawn_section(self.surface, self.extent))
@@ -143,7 +142,7 @@ class ShaftPiece(Grooved):
         return grooved_shaft(self.surface, section, self.length, self.rim)
 
     def figures(self, ground: Ground) -> dict[str, Value]:
-        figures: dict[str, Value] = {"groove_depth_mm": abs(self.surface_radius - self.root_radius)}
+        figures: dict[str, Value] = {"groove_depth_mm": self.depth}
         if thread := self.thread:
             figures |= {
                 "crest_diameter_mm": 2 * self.surface_radius,

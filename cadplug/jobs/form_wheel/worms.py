@@ -32,7 +32,7 @@ class WormPiece(Grooved):
 
     def figures(self, ground: Ground) -> dict[str, Value]:
         return {
-            "groove_depth_mm": self.surface_radius - self.root_radius,
+            "groove_depth_mm": self.depth,
             "crest_diameter_mm": 2 * self.surface_radius,
             "pitch_diameter_mm": 2 * self.worm.pitch_radius,
             "root_diameter_mm": 2 * self.root_radius,
