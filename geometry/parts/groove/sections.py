@@ -105,10 +105,8 @@ def groove_in(
 def _swept(faces: list[OutlineFace], plane: Plane, screw: Screw, starts: int, side: int) -> Groove:
     across = across_direction(plane, screw)
     drawn = FannedOutline(tuple(faces))
-    points = drawn.at(drawn.stations(drawn.extents[0].sum() / 100, 0.05))[0] @ [
-        across,
-        (1.0, 0.0, 0.0),
-    ]
+    flat = drawn.at(drawn.stations(drawn.extents[0].sum() / 100, 0.05))[0]
+    points = flat @ [across, (1.0, 0.0, 0.0)]
     crossing = screw.chain.velocities(points) @ np.cross(across, (1, 0, 0))
     if points[:, 0].min() <= 0 and plane != "transverse":
         raise GeometryError(

@@ -3,13 +3,12 @@
 import math
 from functools import partial
 
-import numpy as np
-
 from geometry.curves.contour import Contour, Region
 from geometry.curves.segment_fit import segment_along
 from geometry.curves.segments import Arc, Line, Motion, Segment
 from geometry.numerics import tolerances
 from geometry.numerics.arrays import Floats
+from geometry.parts.gear.curves import polar
 from geometry.parts.gear.profile import SOLID_DEGREE
 from geometry.parts.groove.groove import Groove
 from geometry.parts.groove.outline import OutlineFace
@@ -36,9 +35,8 @@ def drawn_section(groove: Groove, extent: Floats) -> Contour:
         return groove.screw.unrolled(face.at(t)[0])
 
     faces = [face for face, own in zip(groove.outline.faces, groove.own, strict=True) if own]
-    ends = unrolled(faces[0], np.zeros(1))[0, 0], unrolled(faces[-1], np.ones(1))[0, 0]
     section = Contour(tuple(segment_along(partial(unrolled, f), tolerances.SPLINE) for f in faces))
-    section = section if ends[0] < ends[1] else section.reversed()
+    section = section if section.start[0] < section.end[0] else section.reversed()
     (left, radius), end = section.start, section.end
     if not groove.has_neighbours:
         before, after = Line((extent[0], radius), section.start), Line(end, (extent[1], end[1]))
@@ -53,7 +51,7 @@ def all_round(groove: Groove, section: Contour) -> Contour:
 
     def wrapped(segment: Segment, t: Floats) -> Floats:
         across, radius = segment.at(t).T
-        return np.column_stack([radius * np.cos(across / scale), radius * np.sin(across / scale)])
+        return polar(radius, across / scale)
 
     pitch: list[Segment] = []
     for segment in section.segments:

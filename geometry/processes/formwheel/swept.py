@@ -1,6 +1,7 @@
 """The section of the groove that a wheel leaves, from the envelope of the wheel's own surface."""
 
 import math
+from itertools import pairwise
 
 import numpy as np
 import shapely
@@ -8,6 +9,7 @@ import shapely
 from geometry.base.errors import GeometryError
 from geometry.curves.contour import Contour
 from geometry.curves.polylines import run_along
+from geometry.curves.segments import Line
 from geometry.cutting.envelope import revolved, wheel_contact
 from geometry.numerics.arrays import Bools, Floats, as_complex
 from geometry.parts.groove.groove import Groove
@@ -35,8 +37,7 @@ def ground_section(groove: Groove, setting: Setting, profile: Contour, extent: F
     if groove.has_neighbours:
         middle = groove.screw.unrolled(groove.points[[0, -1]])[:, 0].mean()
         extent = middle + groove.pitch * np.array([-0.5, 0.5])
-        shifts = [[_shifts(line[:, 0], extent, groove.pitch), line] for line in lines]
-        lines = [line + np.array([shift, 0]) for several, line in shifts for shift in several]
+        lines = [copy for line in lines for copy in _copies(line, extent, groove.pitch)]
     points = _surface(lines, extent, groove)
     marked = np.isin(as_complex(points), as_complex(seams))
     marked &= len(profile.segments) <= _MOST_FACES
@@ -47,21 +48,18 @@ def _snapped(values: Floats) -> Floats:
     return np.asarray(np.round(values / _GRID) * _GRID)
 
 
-def _shifts(across: Floats, extent: Floats, pitch: float) -> Floats:
-    first, last = (extent[0] - across.max()) / pitch, (extent[1] - across.min()) / pitch
-    return pitch * np.arange(math.ceil(first), math.floor(last) + 1.0)
+def _copies(line: Floats, extent: Floats, pitch: float) -> list[Floats]:
+    """The line, moved by each whole number of pitches that brings it into the `extent`."""
+    first, last = (extent[0] - line[:, 0].max()) / pitch, (extent[1] - line[:, 0].min()) / pitch
+    return [line + np.array([k * pitch, 0]) for k in range(math.ceil(first), math.floor(last) + 1)]
 
 
 def _envelope(
     groove: Groove, setting: Setting, profile: Contour, branch: int
 ) -> tuple[list[Floats], Floats]:
     """The polylines of one branch that lie near the part, and the points where faces meet."""
-    (left, low), (right, high) = profile.start, profile.end
-    sides = (
-        Contour.polyline([(left, 0), (left, low)]),
-        Contour.polyline([(right, high), (right, 0)]),
-    )
-    segments = sides[0].segments + profile.segments + sides[1].segments
+    left, right = profile.start[0], profile.end[0]
+    segments = Line((left, 0), profile.start), *profile.segments, Line(profile.end, (right, 0))
     wheel = FannedOutline.joined([OutlineFace.of("wheel", segment) for segment in segments])
     chain, facing = setting.chain(groove.screw), math.pi * (groove.side > 0)
 
@@ -145,14 +143,8 @@ def _runs(points: Floats, seams: Bools, pitch: float) -> list[Floats]:
     for index in sorted(np.flatnonzero(seams | (turns > _KINK)), key=lambda k: -turns[k]):
         if abs(run[[0, -1, *cuts]] - run[index]).min() > _SHORTEST_FACE:
             cuts.append(int(index))
-    runs = [
-        points[a : b + 1]
-        for a, b in zip([0, *sorted(cuts)], [*sorted(cuts), len(run)], strict=True)
-    ]
-    if pitch and cuts and _straight_on(runs[-1], runs[0]):
+    runs = [points[a : b + 1] for a, b in pairwise([0, *sorted(cuts), len(run)])]
+    level_ends = np.ptp(np.append(runs[-1][:, 1], runs[0][:, 1])) < CHORD
+    if pitch and cuts and level_ends:
         runs = [*runs[1:-1], np.vstack([runs[-1], runs[0][1:] + np.array([pitch, 0])])]
     return runs
-
-
-def _straight_on(last: Floats, first: Floats) -> bool:
-    return bool(np.ptp(np.concatenate([last[:, 1], first[:, 1]])) < CHORD)
