@@ -63,10 +63,15 @@ class Ground:
     def leftover(self) -> float:
         return max(0.0, float(self.deviation[self.inside].max()))
 
-    def formed_radius(self, allowance: float, tolerance: float = FORMED) -> float:
-        """From the part's surface down to this radius, both flanks are within `tolerance`."""
+    def on(self, name: str) -> Bools:
+        """Which points are on the faces of this name, their ends included."""
+        faces = np.flatnonzero(self.groove.outline.names == name)[:, None]
+        return np.asarray(((self.u >= faces) & (self.u <= faces + 1)).any(axis=0))
+
+    def formed_radius(self, allowance: float) -> float:
+        """From the part's surface down to this radius, both flanks are within `FORMED`."""
         side = self.groove.side
-        excess = abs(self.deviation[self.inside] - allowance) - tolerance
+        excess = abs(self.deviation[self.inside] - allowance) - FORMED
         levels = side * self.radii[self.inside]
         k = np.flatnonzero((excess[1:] > 0) != (excess[:-1] > 0))
         edges = levels[k] + (levels[k + 1] - levels[k]) * excess[k] / (excess[k] - excess[k + 1])

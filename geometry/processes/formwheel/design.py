@@ -22,7 +22,7 @@ from geometry.parts.groove.groove import Groove
 from geometry.processes.formwheel.contact import Spans, contact_spans
 from geometry.processes.formwheel.lowest import Stretch, lower_bound
 from geometry.processes.formwheel.setting import Room, Setting
-from geometry.processes.formwheel.smoothing import CHORD, FIT, SHORTEST, contour_through
+from geometry.processes.formwheel.smoothing import CHORD, FIT, contour_through
 from geometry.processes.formwheel.wheel import tightest_hollow
 
 _ROUGH_CHORD = 5e-4
@@ -68,15 +68,15 @@ def design_wheel(
     room = _room(groove, setting, width or 0.0, allowance)
     tolerance, rounds = (_ROUGH_CHORD, 2) if rough else (CHORD, 10)
     spans = contact_spans(groove, setting, room, allowance, tolerance, rounds)
-    stretches = _working(groove, _bound(spans, room.left, room.right))
+    stretches = _working(groove, lower_bound(spans, room.left, room.right))
     if width is None:
         return Design(stretches)
     first, last = stretches[0], stretches[-1]
     middle = (first.points[0, 0] + last.points[-1, 0]) / 2
     left, right = middle - width / 2, middle + width / 2
-    spans += _run_out(first.points[0], first.slopes[0], left, -1)
-    spans += _run_out(last.points[-1], last.slopes[-1], right, -3)
-    design = Design(_bound(spans, left, right))
+    spans += _run_out(first.points[0], first.slopes[0], min(left - first.points[0, 0], 0), -1)
+    spans += _run_out(last.points[-1], last.slopes[-1], max(right - last.points[-1, 0], 0), -3)
+    design = Design(lower_bound(spans, left, right))
     if not design.stretches or design.points[:, 1].min() < Design(stretches).points[:, 1].min() / 2:
         raise GeometryError(
             "carried on to this width, the flanks take away more than half of the wheel's radius",
@@ -90,10 +90,6 @@ def _room(groove: Groove, setting: Setting, width: float, allowance: float) -> R
     radius, axial = meridian(setting.chain(groove.screw).reversed().points(groove.points)).T
     spare = max(groove.size / 3, width / 2) + abs(allowance)
     return Room(axial.min() - spare, axial.max() + spare, radius.max() + spare)
-
-
-def _bound(spans: Spans, left: float, right: float) -> list[Stretch]:
-    return [stretch for stretch in lower_bound(spans, left, right) if stretch.length > SHORTEST]
 
 
 def _working(groove: Groove, bound: list[Stretch]) -> list[Stretch]:
@@ -117,13 +113,11 @@ def _working(groove: Groove, bound: list[Stretch]) -> list[Stretch]:
     return bound[first : last + 1]
 
 
-def _run_out(point: Floats, slope: float, axial: float, first_id: int) -> Spans:
-    """The tangent from an end of the profile to the place `axial`, if that lies outside it."""
-    rightward = first_id != -1
-    run = max(axial - point[0], 0) if rightward else min(axial - point[0], 0)
+def _run_out(point: Floats, slope: float, run: float, first_id: int) -> Spans:
+    """The tangent from an end of the profile, for an axial `run` that is negative to the left."""
     far = point + run * np.array([1, math.tan(np.clip(slope, -1.57, 1.57))])
     return Spans(
-        np.array([[point, far] if rightward else [far, point]]),
+        np.array([[point, far] if run > 0 else [far, point]]),
         np.full((1, 2), slope),
         np.full((1, 2), float(_RUN_OUT)),
         np.zeros((1, 2), dtype=np.int64),

@@ -53,9 +53,7 @@ def plunge_run_out(gear: InvoluteGear) -> float:
 
 def ground_traces(gear: InvoluteGear, ground: Ground, allowance: float) -> list[FlankTrace]:
     """Of a wheel that follows the plain helix, so that each helix trace is straight."""
-    outline, found = ground.groove.outline, []
-    faces = np.flatnonzero(outline.names == "involute")[:, None]
-    on_involute = ((ground.u >= faces) & (ground.u <= faces + 1)).any(axis=0)
+    on_involute, found = ground.on("involute"), []
     lengths, heights = _places(gear, "profile", _TRACE_POINTS), _places(gear, "helix", _MAP_POINTS)
     for flank in FLANKS:
         own = np.flatnonzero(on_involute & (flank * ground.points[:, 1] > 0))

@@ -8,6 +8,7 @@ from geometry.curves.polylines import chord_lengths
 from geometry.numerics.arrays import Floats, Ints, counted_out
 from geometry.numerics.tolerances import TINY
 from geometry.processes.formwheel.contact import Spans
+from geometry.processes.formwheel.smoothing import SHORTEST
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,13 +22,10 @@ class Stretch:
     face: int
     copy: int
 
-    @property
-    def length(self) -> float:
-        return float(chord_lengths(self.points).sum())
-
 
 def lower_bound(spans: Spans, left: float, right: float) -> list[Stretch]:
-    """Between two axial places. Where one stretch ends above or below the next, there is a step."""
+    """Between two axial places, without slivers. Where one stretch ends above or below the next,
+    there is a step."""
     chosen, limits = _lowest_chords(spans.points, left, right)
     if not len(chosen):
         return []
@@ -44,7 +42,8 @@ def lower_bound(spans: Spans, left: float, right: float) -> list[Stretch]:
     for group in np.split(np.arange(len(chosen)), np.flatnonzero(breaks) + 1):
         run = np.vstack([nodes[group[0], :1], nodes[group, 1]])
         face, copy = int(faces[group[0]]), int(spans.copies[chosen[group[0]], 0])
-        stretches.append(Stretch(run[:, :2], run[:, 2], run[:, 3], face, copy))
+        if chord_lengths(run[:, :2]).sum() > SHORTEST:
+            stretches.append(Stretch(run[:, :2], run[:, 2], run[:, 3], face, copy))
     return stretches
 
 

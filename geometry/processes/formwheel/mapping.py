@@ -42,9 +42,7 @@ class GrooveMap:
 def left_on(ground: Ground, face: str, working: bool = False) -> float:
     """The most that is left on the faces of this name. Their `working` part is what lies above
     the clearance at the root."""
-    groove, u, left = ground.groove, ground.u, ground.deviation
-    faces = np.flatnonzero(groove.outline.names == face)[:, None]
-    counted = np.asarray(((u >= faces) & (u <= faces + 1)).any(axis=0))
+    groove, left, counted = ground.groove, ground.deviation, ground.on(face)
     if not working:
         return float(left[counted].max(initial=0))
     depth = groove.surface_radius - groove.root_radius

@@ -66,13 +66,12 @@ def tightest_hollow(runs: Sequence[tuple[Floats, Floats]]) -> float | None:
 
 def tightest_hollow_of(profile: Contour) -> float | None:
     """The same for a given profile, which may be a table of points along a curve."""
-    lines = [segment for segment in profile.segments if isinstance(segment, Line)]
     runs = []
     for segment in profile.segments:
         t = np.linspace(SLACK, 1 - SLACK, 2 if isinstance(segment, Line) else 200)
         dx, dy = segment.velocity(t).T
         runs.append((segment.at(t), np.arctan2(dy, dx)))
-    if len(lines) == len(runs) > 8:
+    if len(runs) > 8 and all(isinstance(segment, Line) for segment in profile.segments):
         middles, slopes = (np.array([run[k].mean(axis=0) for run in runs]) for k in (0, 1))
         return 0.0 if np.diff(slopes).max() > _FACETED else tightest_hollow([(middles, slopes)])
     return tightest_hollow(runs)
