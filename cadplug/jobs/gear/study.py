@@ -107,7 +107,21 @@ class GearStudy:
         no_balls = not self.balls or self.balls.doubts
         if self._anvils_misfit and (self._asked.span_teeth or no_balls):
             yield "Flat anvils do not fit an internal helical gear; measure between balls."
-        yield from _ball_warnings(self.gear, self.balls, self._best_balls)
+        yield from self._ball_warnings()
+
+    def _ball_warnings(self) -> Iterator[str]:
+        gear, balls, best = self.gear, self.balls, self._best_balls
+        if balls is None:
+            yield "No ball rests between these involutes, so there is no size over balls."
+            return
+        better = f" Balls of {best.diameter:g} mm work." if best and not best.doubts else ""
+        yield from _doubted(f"The size on {balls.diameter:g} mm balls", balls.doubts, better)
+        odd_helical = gear.teeth % 2 and gear.helix_angle and not gear.internal
+        if odd_helical and abs(gear.twist) * inspection.gauge_width(gear) < gear.angular_pitch / 2:
+            yield (
+                "The face is under half an axial pitch wide, so rollers find no opposite places, "
+                "as the size over rollers assumes; measure over balls."
+            )
 
 
 def _gauges(table: Gear, gear: InvoluteGear, asked: GearInspection) -> GearInspection:
@@ -119,19 +133,3 @@ def _gauges(table: Gear, gear: InvoluteGear, asked: GearInspection) -> GearInspe
 
 def _doubted(measure: str, doubts: tuple[str, ...], better: str) -> list[str]:
     return [f"{measure} cannot be measured: {', and '.join(doubts)}.{better}"] if doubts else []
-
-
-def _ball_warnings(
-    gear: InvoluteGear, balls: inspection.Balls | None, best: inspection.Balls | None
-) -> list[str]:
-    if balls is None:
-        return ["No ball rests between these involutes, so there is no size over balls."]
-    better = f" Balls of {best.diameter:g} mm work." if best and not best.doubts else ""
-    warnings = _doubted(f"The size on {balls.diameter:g} mm balls", balls.doubts, better)
-    odd_helical = gear.teeth % 2 and gear.helix_angle and not gear.internal
-    if odd_helical and abs(gear.twist) * inspection.gauge_width(gear) < gear.angular_pitch / 2:
-        warnings.append(
-            "The face is under half an axial pitch wide, so rollers find no opposite places, "
-            "as the size over rollers assumes; measure over balls."
-        )
-    return warnings

@@ -137,7 +137,9 @@ class GearDesign:
     def space_angle(self, radius: ArrayLike) -> Floats:
         """η(ρ): half the angle between a space's involutes, which go on radially inside the base
         circle. It knows nothing of the fillet."""
-        roll = self.roll_at(radius)
+        return self.space_angle_at_roll(self.roll_at(radius))
+
+    def space_angle_at_roll(self, roll: Floats) -> Floats:
         return np.asarray(self.base_space_angle + self.side * (roll - np.arctan(roll)))
 
     def helix_angle_at(self, radius: float) -> float:

@@ -115,7 +115,7 @@ def balls(gear: InvoluteGear, diameter: float) -> Balls | None:
     """None for a ball that cannot rest between the involutes, however far they were continued."""
     lean = math.cos(gear.base_helix_angle)
     angle = diameter / (2 * gear.base_radius * lean)
-    least, greatest = _space_angle(gear, np.array([0.0, _GREATEST_ROLL]))
+    least, greatest = gear.space_angle_at_roll(np.array([0.0, _GREATEST_ROLL]))
     if (least - angle) * (greatest - angle) >= 0:
         return None
     roll = _ball_roll(gear, angle)
@@ -136,7 +136,7 @@ def balls(gear: InvoluteGear, diameter: float) -> Balls | None:
 
 
 def _ball_roll(gear: InvoluteGear, angle: float) -> float:
-    return float(find_root(lambda roll: _space_angle(gear, roll) - angle, 0.0, _GREATEST_ROLL))
+    return float(find_root(lambda r: gear.space_angle_at_roll(r) - angle, 0.0, _GREATEST_ROLL))
 
 
 def best_balls(gear: InvoluteGear, unit: float = 1.0) -> Balls | None:
@@ -144,9 +144,9 @@ def best_balls(gear: InvoluteGear, unit: float = 1.0) -> Balls | None:
     aim, lean = float(gear.roll_at(_mid_flank(gear))), math.cos(gear.base_helix_angle)
 
     def miss(roll: Floats) -> Floats:
-        return roll - gear.side * lean**2 * _space_angle(gear, roll) - aim
+        return roll - gear.side * lean**2 * gear.space_angle_at_roll(roll) - aim
 
-    angle = float(_space_angle(gear, find_root(miss, 0.0, 20.0)))
+    angle = float(gear.space_angle_at_roll(find_root(miss, 0.0, 20.0)))
     ideal = 2 * gear.base_radius * lean * max(angle, tolerances.SLACK) / unit
     best = None
     for size in round_sizes(ideal):
@@ -166,10 +166,6 @@ def round_sizes(ideal: float) -> list[float]:
     others = [(round(ideal / step) + k) * step for k in (1, -1, 2, -2, 3, -3, 4, 5, 6, 8, 10)]
     near = [size for size in roundest if abs(size / ideal - 1) <= 0.06]
     return [round(size, 12) for size in near + others]
-
-
-def _space_angle(gear: InvoluteGear, roll: Floats) -> Floats:
-    return np.asarray(gear.base_space_angle + gear.side * (roll - np.arctan(roll)))
 
 
 def _flank(gear: InvoluteGear) -> tuple[float, float]:
