@@ -83,6 +83,21 @@ def test_each_flank_is_cut_to_its_own_drawing(strategy, internal, allowance):
     assert result.figures["max_cusp_um"] / 1000 == pytest.approx(np.max(gaps), abs=5e-4)
 
 
+@pytest.mark.parametrize(("strategy", "steps"), [("trace", 4), ("roll", 12)])
+@pytest.mark.parametrize("flank", ["left", "right"])
+def test_equal_steps_form_the_involute_whichever_flank_is_relieved(flank, strategy, steps):
+    """The space is over 3 mm wide at the involute's foot, so a 1 mm tool gets there."""
+    relief = {flank: {"root_relief_um": 30, "root_relief_diameter": 117.5}}
+    gear = {"module": 3, "teeth": 40, "width": 10, "modifications": relief}
+    passes = {"strategy": strategy, "steps": steps}
+    result = cadplug.run(cadplug.GearTraceJob(gear=gear, tool={"width": 1.0}, passes=passes))
+    assert next(check for check in result.checks if check.name == "involute_formed").passed
+    # The rack's straight flank ends one module below its pitch line.
+    sine, cosine = math.sin(math.radians(20)), math.cos(math.radians(20))
+    foot = math.hypot(60 * cosine, 60 * sine - 3 / sine)
+    assert result.figures["lowest_formed_radius_mm"] == pytest.approx(foot, abs=1e-3)
+
+
 def test_a_drawn_thickness_and_a_spline_are_cut():
     gear = {"spline": "DIN 5480 W 40x2x18", "width": 10, "tooth_thickness": 4.1}
     passes = {"tolerance": 0.02}

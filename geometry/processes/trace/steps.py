@@ -25,8 +25,12 @@ def in_steps(reach: Reach, steps: int) -> Passes:
 
 def reaches_foot(reach: Reach) -> bool:
     """Whether the tool can touch both involutes where they start."""
-    foot, wall = np.zeros(1), next(wall for wall in reach.walls if wall.name == "involute")
-    return all(side.tried(wall, foot, foot)[1][0] for side in (reach, reach.mirrored))
+    foot = np.zeros(1)
+    for side in (reach, reach.mirrored):
+        wall = next(wall for wall in side.walls if wall.name == "involute")
+        if not side.tried(wall, foot, foot)[1][0]:
+            return False
+    return True
 
 
 def _side(reach: Reach, steps: int) -> Passes:
