@@ -102,7 +102,7 @@ def _ceilings(setup: DiscSetup, angles: Floats, reach: float) -> tuple[Floats, B
     low, high = radius.min(axis=0) - spread, radius.max(axis=0) + spread
     across = setup.raised(np.linspace(low, high, 5))
     edges = setup.profile.edges
-    highest = setup.highest_edge(np.searchsorted(edges, low), np.searchsorted(edges, high))
+    highest = setup.highest_edge[np.searchsorted(edges, low), np.searchsorted(edges, high)]
     profile = np.maximum(across.max(axis=0) + abs(np.diff(across, 2, axis=0)).max(axis=0), highest)
     margin = 1.01 * setup.slope * reach + 2 * abs(_bow(tilted)) + SOLVED
     ceilings = profile + tilted.max(axis=0) + margin
@@ -188,7 +188,7 @@ def _judged(setup: DiscSetup, samples: Floats) -> tuple[Floats, Ints]:
     ceiling[(low >= setup.outer_radius) | (high <= setup.inner_radius)] = -np.inf
     if len(creased := np.flatnonzero(stop > first)):
         raised, tilted = raised[:, creased], tilted[:, creased]
-        highest = setup.highest_edge(first[creased], stop[creased])
+        highest = setup.highest_edge[first[creased], stop[creased]]
         ceiling[creased] = np.maximum(raised.max(axis=0), highest) + tilted.max(axis=0)
         ceiling[creased] += 2 * abs(_bow(raised)) + _overshoot(tilted)
     return ceiling, np.where((stop > first) & (turning == 0), (first + stop) // 2, -1)

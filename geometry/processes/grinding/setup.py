@@ -10,7 +10,7 @@ from typing import Literal
 import numpy as np
 
 from geometry.kinematics.chain import Chain, Link
-from geometry.numerics.arrays import Bools, Floats, Ints, Point
+from geometry.numerics.arrays import Bools, Floats, Point
 from geometry.processes.grinding.profile import DiscProfile, DrumTrace, Wear
 
 Dressing = Literal["flat", "drum", "combined", "given"]
@@ -46,8 +46,8 @@ class DiscSetup:
     """With the dressing "given": the profile's corners (radius, height), from rim to rim."""
 
     @cached_property
-    def _head(self) -> tuple[Link, ...]:
-        """From the drum's axis to the wheel. The infeed brings the face's centre back to z = 0."""
+    def _riding(self) -> tuple[Link, ...]:
+        """From the part's pocket to the wheel. The infeed brings the face's centre to z = 0."""
         x, y, z = self.joint
         diameter = 2 * self.outer_radius
         about_y = math.atan(self.tilt_vertical / diameter)
@@ -55,6 +55,8 @@ class DiscSetup:
         tilt = (Link("tilt_horizontal", "Rx", about_x), Link("tilt_vertical", "Ry", about_y))
         infeed = -float(Chain(tilt).points([-x, -y, -z])[2]) if any(self.joint) else 0.0
         return (
+            Link("drum_radius", "Tx", -self.drum_radius),
+            Link("drum", "Rz", rate=-1.0),
             Link("joint_x", "Tx", x),
             Link("centre_distance", "Ty", self.centre_distance + y),
             Link("infeed", "Tz", infeed),
@@ -64,18 +66,14 @@ class DiscSetup:
             Link("spindle", "Tz", -z),
         )
 
-    def _riding(self, radius: float) -> Chain:
-        drum = Link("drum_radius", "Tx", -radius), Link("drum", "Rz", rate=-1.0)
-        return Chain((*drum, *self._head))
-
     @cached_property
     def chain(self) -> Chain:
         """From the part to the wheel."""
         spin = Link("part", "Rz", rate=-self.spin)
         if not self.spins_while_roughing:
-            start = self.spin_start
+            start = self.section_start
             spin = Link("part", "Rz", law=lambda angle: -self.spin * np.maximum(angle - start, 0))
-        return Chain((spin, *self._riding(self.drum_radius).links))
+        return Chain((spin, *self._riding))
 
     @cached_property
     def _into_wheel(self) -> tuple[tuple[Link, ...], Floats]:
@@ -109,20 +107,18 @@ class DiscSetup:
     @cached_property
     def path(self) -> DrumTrace:
         """Of the part's centre."""
-        return DrumTrace(self._riding(self.drum_radius))
+        return DrumTrace(Chain(self._riding))
 
     @cached_property
     def profile(self) -> DiscProfile:
         """A flat or a given one is set to the level at which the part's centre leaves at size."""
-        if self.given:
-            rims, band = (self.inner_radius, self.outer_radius), (self.outer_radius,) * 2
-            return DiscProfile(*rims, self.path, band, self.wear, self._given_at_size)
-        radius = self.dresser_radius if self.dressing != "flat" else None
-        trace = self.path if radius is None else DrumTrace(self._riding(radius))
-        width = {"flat": 0.0, "drum": math.inf, "combined": self.calibrating_width}[self.dressing]
+        radius = self.dresser_radius if self.dressing in ("drum", "combined") else None
+        trace = self.path if radius is None else replace(self, drum_radius=radius).path
+        width = {"drum": math.inf, "combined": self.calibrating_width}.get(self.dressing, 0.0)
         end = min(self.outer_radius, trace.reach[1])
-        start = min(max(self.outer_radius - width, self.inner_radius, trace.reach[0]), end)
-        return DiscProfile(self.inner_radius, self.outer_radius, trace, (start, end), self.wear)
+        band = min(max(self.outer_radius - width, self.inner_radius, trace.reach[0]), end), end
+        given = self._given_at_size if self.given else None
+        return DiscProfile(self.inner_radius, self.outer_radius, trace, band, self.wear, given)
 
     @property
     def _given_at_size(self) -> Floats:
@@ -135,9 +131,7 @@ class DiscSetup:
     @property
     def calibrating_turns(self) -> float:
         """That the part makes while its centre crosses the calibrating section on the way out."""
-        width = self.spin_zone_width or self.calibrating_width
-        start, end = (self.passing(self.outer_radius - inward)[1] for inward in (width, 0.0))
-        return abs(self.spin) * (end - start) / math.tau
+        return abs(self.spin) * (self.passing(self.outer_radius)[1] - self.section_start) / math.tau
 
     def passing(self, radius: float) -> tuple[float, float]:
         """The drum angles at which the part's centre comes within a radius, and leaves it."""
@@ -149,10 +143,8 @@ class DiscSetup:
         return self.passing(self.outer_radius + (1 + _CLEAR) * reach + _CLEAR)
 
     @property
-    def spin_start(self) -> float:
-        """The drum angle from which the part spins: where its centre leaves the roughing zone."""
-        if self.spins_while_roughing:
-            return -math.inf
+    def section_start(self) -> float:
+        """The drum angle at which the part's centre leaves the roughing zone."""
         return self.passing(self.outer_radius - (self.spin_zone_width or self.calibrating_width))[1]
 
     @property
@@ -181,12 +173,10 @@ class DiscSetup:
         """The profile's height along the drum's axis."""
         return self.profile.height(radius) / self._upright
 
-    def highest_edge(self, first: Ints, stop: Ints) -> Floats:
-        """The most that any of the profile's `edges[first:stop]` is raised; −∞ if there is none."""
-        return np.asarray(self._running_highs[first, stop])
-
     @cached_property
-    def _running_highs(self) -> Floats:
+    def highest_edge(self) -> Floats:
+        """At [first, stop]: the most that any of the profile's `edges[first:stop]` is raised; −∞
+        if there is none."""
         heights = np.append(-np.inf, self.raised(self.profile.edges))
         index = np.arange(len(heights))
         return np.maximum.accumulate(np.where(index > index[:, None], heights, -np.inf), axis=1)
@@ -216,7 +206,7 @@ class DiscSetup:
         centre, at most `step` apart, and close enough for it to spin by `spin_step` at most."""
         start, end = self.passage(reach)
         end = max(min(end, until), start)
-        switch = min(max(self.spin_start, start), end)
+        switch = start if self.spins_while_roughing else min(max(self.section_start, start), end)
         held = np.linspace(start, switch, math.ceil((switch - start) / step) + 1)
         count = math.ceil((end - switch) * max(1 / step, abs(self.spin) / spin_step))
         return np.append(held[:-1], np.linspace(switch, end, count + 1))
