@@ -38,19 +38,6 @@ class Rod:
         return 1e6 * self.conductivity / (self.density * self.specific_heat)
 
 
-@dataclass(frozen=True)
-class FlashLaw:
-    """The grains' flash on the very surface: A (v s)^m kelvin, for a feed v in mm/s and a stock s
-    in mm. The law is semi-empirical, so its `size` A and its `exponent` m come from a fit."""
-
-    size: float = 0.0
-    exponent: float = 1.0
-
-    def rise(self, feed: float, stock: float) -> float:
-        """In kelvin."""
-        return float(self.size * (feed * stock) ** self.exponent)
-
-
 def temperature_rise(rod: Rod, flux: Floats, step: float, depths: ArrayLike = 0.0) -> Floats:
     """The rise at the end of each time step, exact for a flux that is constant within each.
 

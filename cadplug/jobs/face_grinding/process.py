@@ -15,7 +15,7 @@ from geometry.numerics.arrays import Floats
 from geometry.numerics.units import UM_PER_MM
 from geometry.physics.compliance import HeadStiffness
 from geometry.physics.forces import ForceLaw
-from geometry.physics.heat import FlashLaw, Rod
+from geometry.physics.heat import Rod
 from geometry.physics.wear import WearLaw
 from geometry.processes.grinding.burn import FaceHeating
 from geometry.processes.grinding.life import WheelLife
@@ -63,8 +63,8 @@ def heating_of(job: FaceGrindingJob, load: Load, stock: float) -> FaceHeating:
     keys = job.heat
     steel = keys.conductivity_w_m_k, keys.density_kg_m3, keys.specific_heat_j_kg_k
     rod = Rod(job.part.length / 2, *steel, keys.film_w_m2_k)
-    flash = FlashLaw(keys.flash_k, keys.flash_exponent)
-    return FaceHeating(load, rod, keys.heat_share, keys.start_temperature_c, flash, stock)
+    flash = keys.flash_k, keys.flash_exponent, stock
+    return FaceHeating(load, rod, keys.heat_share, keys.start_temperature_c, *flash)
 
 
 def work_of(head: GrindingHead) -> DiscWork:

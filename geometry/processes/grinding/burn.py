@@ -1,13 +1,13 @@
 """How hot a ground face gets, how deep it tempers, and how fast it may be fed."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from geometry.numerics.arrays import Floats
 from geometry.numerics.solve import find_minimum, find_root
-from geometry.physics.heat import FlashLaw, Rod, temperature_rise
+from geometry.physics.heat import Rod, temperature_rise
 from geometry.processes.grinding.load import Load
 
 SLOWEST_FEED = 1.0
@@ -29,7 +29,8 @@ class FaceHeating:
     rod: Rod
     share: float
     start: float
-    flash: FlashLaw = field(default_factory=FlashLaw)
+    flash: float = 0.0
+    flash_exponent: float = 1.0
     stock: float = 0.0
 
     @cached_property
@@ -45,8 +46,9 @@ class FaceHeating:
 
     @property
     def flash_rise(self) -> float:
-        """In kelvin."""
-        return self.flash.rise(self.load.stream.feed / 60, self.stock)
+        """A (v s)^m kelvin, for the feed v in mm/s and the stock s in mm. The law is
+        semi-empirical, so the `flash` A and its exponent m come from a fit."""
+        return float(self.flash * (self.load.stream.feed / 60 * self.stock) ** self.flash_exponent)
 
     @property
     def peaks(self) -> Floats:

@@ -1,7 +1,6 @@
 """A face wheel's wear, fed back into the cut."""
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -55,21 +54,19 @@ class Wearing:
 
     def history(self, parts: float) -> WearHistory:
         """Up to that many parts."""
-        counts, depths = zip(*self._steps(parts), strict=True)
-        return WearHistory(self._working.radii, np.array(counts), np.array(depths))
-
-    def _steps(self, parts: float) -> Iterator[tuple[float, Floats]]:
-        count, depths = 0.0, np.zeros(len(self._working.radii))
+        radii = self._working.radii
+        counts, depths = [0.0], [np.zeros(len(radii))]
         for taken in range(MAX_WEAR_STEPS):
-            yield count, depths
+            count = counts[-1]
             if taken % 50 == 0 or count >= parts:
                 tell("Wearing the wheel", math.floor(count), math.floor(parts))
             if count >= parts:
-                return
-            rates, response = self.rates(depths)
+                return WearHistory(radii, np.array(counts), np.array(depths))
+            rates, response = self.rates(depths[-1])
             more = min(self.step / max(response, min(self.least_steps / parts, 1)), parts - count)
-            count, depths = count + more, depths + more * rates
-            if taken == MAX_WEAR_STEPS // 50 and count < parts / 200:
+            counts.append(count + more)
+            depths.append(depths[-1] + more * rates)
+            if taken == MAX_WEAR_STEPS // 50 and counts[-1] < parts / 200:
                 break
         raise LimitError(
             f"the wheel wears so fast that {parts:,.0f} parts would take more than "
