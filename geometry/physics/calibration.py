@@ -6,7 +6,7 @@ kind of measurement, so that kinds can mix.
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cache, partial
+from functools import cache
 
 import numpy as np
 
@@ -28,8 +28,6 @@ _MOST_REFITS, _MET = 3, 1e-5
 that share. Failing that, the exact model ends the fit."""
 
 Prediction = Callable[[dict[str, float]], Floats]
-_Model = Callable[[Floats], Floats]
-"""From the logarithms of the constants to the measured values."""
 
 
 @dataclass(frozen=True)
@@ -63,44 +61,37 @@ def fit_constants(
     def named(logarithms: Floats) -> dict[str, float]:
         return dict(zip(sought, np.exp(logarithms).tolist(), strict=True))
 
-    exact, quick = (_remembered(model, named) for model in (predict, draft or predict))
+    @cache
+    def predicted(model: Prediction, *logarithms: float) -> Floats:
+        return model(named(np.array(logarithms)))
 
-    def misses(model: _Model, logarithms: Floats) -> Floats:
-        return np.asarray((model(logarithms) - measured) / sizes)
+    def misses(logarithms: Floats, model: Prediction, scale: Floats | float = 1.0) -> Floats:
+        return np.asarray((scale * predicted(model, *logarithms) - measured) / sizes)
 
-    def effects(model: _Model, logarithms: Floats) -> Floats:
-        changed = [misses(model, logarithms + step) for step in probe * np.eye(len(sought))]
-        return np.asarray((changed - misses(model, logarithms)).T / probe)
+    def effects(logarithms: Floats, model: Prediction, scale: Floats | float = 1.0) -> Floats:
+        changed = [misses(logarithms + step, model, scale) for step in probe * np.eye(len(sought))]
+        return np.asarray((changed - misses(logarithms, model, scale)).T / probe)
 
-    def fitted(model: _Model, start: Floats) -> Floats:
-        functions = partial(misses, model), start, partial(effects, model)
-        return np.asarray(least_squares(*functions, (low, high), **stops).x)
+    def fitted(start: Floats, model: Prediction, scale: Floats | float = 1.0) -> Floats:
+        fit = least_squares(misses, start, effects, (low, high), args=(model, scale), **stops)
+        return np.asarray(fit.x)
 
-    first = quick if draft else exact
-    by_name = dict(zip(sought, effects(first, start).T, strict=True))
-    if unknown := correct(by_name, misses(first, start), independence=_INDEPENDENCE).undetermined:
+    first = draft or predict
+    by_name = dict(zip(sought, effects(start, first).T, strict=True))
+    if unknown := correct(by_name, misses(start, first), independence=_INDEPENDENCE).undetermined:
         raise InputError(
             f"the runs cannot determine {' and '.join(unknown)}; fit fewer constants, or add "
             "runs that measure something else or at another feed or stock",
             quantity="sought",
         )
-    found = fitted(first, start)
+    found = fitted(start, first)
     for refits in range(_MOST_REFITS + 1) if draft else ():
-        if abs(misses(exact, found)).max() < _MET:
+        if abs(misses(found, predict)).max() < _MET:
             break
-        found = fitted(_matched(quick, exact, found) if refits < _MOST_REFITS else exact, found)
+        # This scale makes the draft agree with the exact model at the constants found so far.
+        quick, exact = predicted(first, *found), predicted(predict, *found)
+        scale = np.divide(exact, quick, out=np.ones(len(quick)), where=quick != 0)
+        found = fitted(found, first, scale) if refits < _MOST_REFITS else fitted(found, predict)
     spare = dict(zip(sought, np.minimum(found - low, high - found), strict=True))
     at_end = [name for name in sought if spare[name] < _AT_END]
-    return FittedConstants(named(found), at_end, float(abs(misses(exact, found)).max()))
-
-
-def _remembered(predict: Prediction, named: Callable[[Floats], dict[str, float]]) -> _Model:
-    known = cache(lambda *logarithms: predict(named(np.array(logarithms))))
-    return lambda logarithms: known(*logarithms)
-
-
-def _matched(quick: _Model, exact: _Model, logarithms: Floats) -> _Model:
-    """The `quick` model, scaled to agree with the `exact` one at these constants."""
-    rough = quick(logarithms)
-    scale = np.divide(exact(logarithms), rough, out=np.ones(len(rough)), where=rough != 0)
-    return lambda others: scale * quick(others)
+    return FittedConstants(named(found), at_end, float(abs(misses(found, predict)).max()))

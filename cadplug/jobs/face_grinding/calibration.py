@@ -167,7 +167,8 @@ class _GrindingTrial:
 
 
 class GrindingFit:
-    """`job` has the fitted constants in it, and `table` compares every measurement with them."""
+    """`job` has the fitted constants in it. Every value that was `measured` has one of the `kinds`
+    and of the `uses`, and is `predicted` with them. `table` holds all four."""
 
     def __init__(
         self, head: GrindingHead, keys: GrindingCalibration, spindle: HeadStiffness | None
@@ -179,8 +180,14 @@ class GrindingFit:
             )
             for number, run in enumerate(keys.run, 1)
         ]
+        rows = [
+            (number, "check" if trial.run.check else "fit", kind, value)
+            for number, trial in enumerate(trials, 1)
+            for kind, value in trial.measured.items()
+        ]
+        numbers, self.uses, self.kinds, self.measured = map(np.array, zip(*rows, strict=True))
         fitting = [trial for trial in trials if not trial.run.check]
-        kinds, measured = _measured(fitting)
+        kinds = self.kinds[self.uses == "fit"].tolist()
         names = keys.fit or [_USUAL[kind] for kind in kinds]
         if spindle and spindle.axial and not keys.fit:
             # The spindle gives the head's stiffness, which leaves the contact's to explain size.
@@ -194,22 +201,21 @@ class GrindingFit:
         with keyed(sought="calibration.fit"):
             self._fit = fit_constants(
                 predict,
-                measured,
+                self.measured[self.uses == "fit"],
                 kinds,
                 {name: _sought(head.job, name, trials) for name in names},
                 rough=any(trial.sprung for trial in fitting),
                 draft=partial(predict, draft=True) if worn else None,
             )
         self.job = _with_constants(head.job, self._fit.values)
-        (kinds, measured), predicted = _measured(trials), _predicted(trials, self.job)
-        runs = [(n, t.run.check) for n, t in enumerate(trials, 1) for _ in t.measured]
+        self.predicted = _predicted(trials, self.job)
         self.table = Table.of(
-            run=[number for number, _ in runs],
-            use=["check" if check else "fit" for _, check in runs],
-            quantity=kinds,
-            measured=measured,
-            predicted=predicted,
-            error=predicted - measured,
+            run=numbers,
+            use=self.uses,
+            quantity=self.kinds,
+            measured=self.measured,
+            predicted=self.predicted,
+            error=self.predicted - self.measured,
         )
 
     def figures(self) -> dict[str, Value]:
@@ -218,11 +224,10 @@ class GrindingFit:
             f"calibrated_{name}{'_mm' * (name == 'pocket_clearance')}": value
             for name, value in self._fit.values.items()
         }
-        columns = self.table.columns
-        kinds, uses, errors = (np.array(columns[name]) for name in ("quantity", "use", "error"))
+        errors = self.predicted - self.measured
         for use in ("fit", "check"):
             for kind in _USUAL:
-                if len(chosen := errors[(uses == use) & (kinds == kind)]):
+                if len(chosen := errors[(self.uses == use) & (self.kinds == kind)]):
                     figures[f"{use}_rms_error_{kind}"] = np.sqrt(np.mean(chosen**2))
         return figures
 
@@ -292,12 +297,6 @@ def _sought(
         high = widest_clearance(trials[0].work.face.outline, job.part.length, stock)
         low, value = min(low, high / 100), value or high / 4
     return low, high, value if low <= value <= high else _STARTS.get(name, (low * high) ** 0.5)
-
-
-def _measured(trials: Sequence[_GrindingTrial]) -> tuple[list[str], Floats]:
-    """The kind and the value of every measurement."""
-    kinds = [kind for trial in trials for kind in trial.measured]
-    return kinds, np.array([value for trial in trials for value in trial.measured.values()])
 
 
 def _predicted(

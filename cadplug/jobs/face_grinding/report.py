@@ -203,9 +203,8 @@ def _wear_panels(life: WheelLife, defaults: Defaults) -> Iterator[Panel]:
     yield Panel(f"Face after {life.parts:,} parts", life.worn(0).map, resting.strip())
 
 
-def _calibration_panels(calibration: GrindingFit) -> Iterator[Panel]:
-    names = "use", "quantity", "measured", "predicted"
-    uses, kinds, measured, predicted = (np.asarray(calibration.table.columns[n]) for n in names)
+def _calibration_panels(fit: GrindingFit) -> Iterator[Panel]:
+    uses, kinds, measured, predicted = fit.uses, fit.kinds, fit.measured, fit.predicted
     for kind in dict.fromkeys(kinds.tolist()):
         rows = kinds == kind
         if rows.sum() < 3:
@@ -217,4 +216,4 @@ def _calibration_panels(calibration: GrindingFit) -> Iterator[Panel]:
             series.append(Series(use, measured[own], predicted[own], "points"))
         chart = Chart(f"Measured {kind}", f"Predicted {kind}", tuple(series))
         yield Panel("Calibration", chart, "Check runs were left out of the fit.")
-    yield Panel("Calibration runs", calibration.table, "Power is net of the idle power.")
+    yield Panel("Calibration runs", fit.table, "Power is net of the idle power.")
