@@ -61,7 +61,7 @@ def program_of(study: AsphereStudy) -> Program:
         (x, z), stroke = cut.sample[0, 1:].tolist(), own.spiral.servo.stroke
     highest = zone.greatest(lambda sag: sag.height) + stroke
     # On a slope the stock, which is measured along the normal, stands higher.
-    stock = (gcode.stock + _AIR) / math.cos(math.radians(own.slope_deg))
+    stock = (gcode.stock + _AIR) / math.cos(own.turning.steepest)
     safe = highest + gcode.stock + nose + gcode.clearance
     moves = (
         Rapid({"X": x, "C": 0.0} if own.turning.servo else {"X": x}),

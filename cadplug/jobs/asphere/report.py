@@ -4,6 +4,7 @@ import numpy as np
 
 from cadplug.jobs.asphere.study import METHODS, AsphereStudy
 from cadplug.jobs.asphere.trial import MethodTrial
+from geometry.numerics.arrays import Floats
 from geometry.numerics.units import UM_PER_MM
 from geometry.shapes.assembly import Assembly
 from geometry.shapes.error_map import ErrorMap
@@ -16,11 +17,18 @@ def report_of(study: AsphereStudy, part: Assembly) -> Report:
     own, best = study.own, study.recommended
     verdict = f'"{best.name}" is recommended.' if best else "No method fits this machine."
     others = [t for t in study.trials.values() if t is not own and not t.turning.exact]
+    zone = study.optic.zone
+    radii = zone.radii(401)
+    departure = np.round((zone.off_sphere(radii) - zone.nearest) * UM_PER_MM, 6)
+
+    def as_drawn(label: str, values: Floats) -> Chart:
+        return Chart("Radius (mm)", label, (Series("As drawn", radii, values),))
+
     return [
         _servo(own) if own.turning.servo else _map(own),
-        Panel("Departure from the reference sphere", _departure(study)),
+        Panel("Departure from the reference sphere", as_drawn("Departure (µm)", departure)),
         Panel("Methods compared", compared(study), f"{verdict} Tool marks come on top."),
-        Panel("Profile", _profile(study)),
+        Panel("Profile", as_drawn("Sag (mm)", study.sign * zone.profile.at(radii).height)),
         Panel("Slope", _slope(study)),
         *map(_map, others),
         Panel("The part as drawn", part),
@@ -61,19 +69,6 @@ def _servo(trial: MethodTrial) -> Panel:
     )
     chart = Chart("Spindle angle (°)", "Servo (µm)", series)
     return Panel("The servo over one turn", chart, "It makes the true surface.")
-
-
-def _departure(study: AsphereStudy) -> Chart:
-    zone = study.optic.zone
-    radii = zone.radii(401)
-    departure = np.round((zone.off_sphere(radii) - zone.nearest) * UM_PER_MM, 6)
-    return Chart("Radius (mm)", "Departure (µm)", (Series("As drawn", radii, departure),))
-
-
-def _profile(study: AsphereStudy) -> Chart:
-    radii = study.optic.zone.radii(401)
-    sags = study.sign * study.optic.profile.at(radii).height
-    return Chart("Radius (mm)", "Sag (mm)", (Series("As drawn", radii, sags),))
 
 
 def _slope(study: AsphereStudy) -> Chart:

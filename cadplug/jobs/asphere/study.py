@@ -17,7 +17,7 @@ from geometry.numerics.tolerances import SPLINE
 from geometry.numerics.units import UM_PER_MM
 from geometry.parts.optic.zones import FLAT, fit_circle
 from geometry.processes.asphere import methods
-from geometry.processes.asphere.form import form_error, map_points
+from geometry.processes.asphere.form import FormError, map_points
 from geometry.processes.asphere.nose import mark_height
 from geometry.shapes.findings import Value
 from geometry.shapes.table import Cell
@@ -60,7 +60,7 @@ class AsphereStudy:
             try:
                 with keyed(angle="method.angle", pivot="method.pivot", nose="tool.nose_radius"):
                     turning = self._turning(name)
-                    trial = MethodTrial(job, name, turning, form_error(turning, points))
+                    trial = MethodTrial(job, name, turning, FormError(turning, points))
                     # Asked now, as a servo's path may turn out not to exist.
                     _ = trial.breaches
                 self.trials[name] = trial
@@ -99,6 +99,7 @@ class AsphereStudy:
     def figures(self) -> dict[str, Value]:
         """Of the surface as drawn, of the job's own method, and of the comparison."""
         zone, own, tool, sign = self.optic.zone, self.own, self.job.tool, self.sign
+        bend = own.turning.tightest_bend
         figures: dict[str, Value] = {
             "inner_sag_mm": sign * zone.sags[0] + 0.0,
             "edge_sag_mm": sign * zone.sags[1] + 0.0,
@@ -114,7 +115,7 @@ class AsphereStudy:
             "nose_radius_mm": tool.nose_radius,
             "tool_mark_um": mark_height(tool.nose_radius, tool.feed) * UM_PER_MM,
             "max_gouge_um": round(own.gouge, 10) * UM_PER_MM,
-            "tightest_concave_radius_mm": bend if (bend := own.tightest_bend) < math.inf else None,
+            "tightest_concave_radius_mm": bend if bend < math.inf else None,
             **own.demands,
             "fits_machine": not own.breaches,
             "recommended_method": self.recommended.name if self.recommended else None,

@@ -43,16 +43,6 @@ class MethodTrial:
     error: FormError
 
     @cached_property
-    def slope_deg(self) -> float:
-        """The steepest that the tool follows."""
-        return math.degrees(nose.steepest(self.turning))
-
-    @cached_property
-    def tightest_bend(self) -> float:
-        """The least radius of a concave bend."""
-        return nose.tightest_bend(self.turning)
-
-    @cached_property
     def gouge(self) -> float:
         """How deep the nose cuts into the surface away from where it touches."""
         return nose.gouge(self.turning, self.job.tool.nose_radius)
@@ -60,7 +50,7 @@ class MethodTrial:
     @property
     def takes_nose(self) -> bool:
         """A circle that is off the axis ends in a slight cone there, which any nose rounds."""
-        blunt = self.job.tool.nose_radius >= self.tightest_bend
+        blunt = self.job.tool.nose_radius >= self.turning.tightest_bend
         return not blunt and (self.gouge <= NO_GOUGE or self.name == "offset-circle")
 
     @cached_property
@@ -75,7 +65,7 @@ class MethodTrial:
         zone = self.turning.zone
         departure = 0.0 if self.name == "offset-circle" else zone.departure
         demands = {
-            "turned_slope_deg": self.slope_deg,
+            "turned_slope_deg": math.degrees(self.turning.steepest),
             "turned_departure_um": departure * UM_PER_MM,
             "swing_mm": 2 * zone.outer,
         }
@@ -120,7 +110,7 @@ class MethodTrial:
         """Refuses a nose that does not fit, and offers the largest that does."""
         if self.takes_nose:
             return
-        radius, bend = self.job.tool.nose_radius, self.tightest_bend
+        radius, bend = self.job.tool.nose_radius, self.turning.tightest_bend
         largest = min(radius, rounded_down(min(bend, 2 * radius)))
         reason = f"is not smaller than the tightest concave bend, of radius {bend:.6g} mm"
         if radius < bend:

@@ -46,7 +46,7 @@ class Optic:
 
     def normals(self, x: Floats, y: Floats) -> Floats:
         """(n, 3), out of the metal."""
-        _, along_x, along_y = Relief(self.profile).at(x, y)
+        _, along_x, along_y = Mount().relief(self.profile, x, y)
         return unit(np.column_stack([-along_x, -along_y, np.ones(len(x))]))
 
     def polar(self, shares: Floats, spokes: int) -> tuple[Floats, Floats]:
@@ -75,30 +75,24 @@ class Mount:
         """The way back, from the lathe to the optic."""
         return Mount(-self.angle, self.seat, self.pivot)
 
-
-@dataclass(frozen=True)
-class Relief:
-    """A surface of revolution on a mount, as a height over the plane at the mount's far side.
-    It has the value NaN where the surface ends or overhangs."""
-
-    profile: OpticProfile
-    mount: Mount = Mount()
-
-    def at(self, x: Floats, y: Floats, guess: ArrayLike = 0.0) -> tuple[Floats, Floats, Floats]:
-        """z, ∂z/∂x and ∂z/∂y, by Newton's method from a `guess` at z."""
-        cos, sin = math.cos(self.mount.angle), math.sin(self.mount.angle)
-        back, z = self.mount.reversed(), np.asarray(guess, dtype=float)
+    def relief(
+        self, profile: OpticProfile, x: Floats, y: Floats, guess: ArrayLike = 0.0
+    ) -> tuple[Floats, Floats, Floats]:
+        """z, ∂z/∂x and ∂z/∂y of a surface of revolution, over the plane at the mount's far side,
+        by Newton's method from a `guess` at z. It is NaN where the surface ends or overhangs."""
+        cos, sin = math.cos(self.angle), math.sin(self.angle)
+        back, z = self.reversed(), np.asarray(guess, dtype=float)
         for _ in range(30):
             own_x, own_z = back.carry(x, z)
             radius = np.maximum(np.hypot(own_x, y), TINY)
-            height, slope, _ = self.profile.at(radius)
+            height, slope, _ = profile.at(radius)
             along_x = slope * (own_x / radius)
             facing = cos + sin * along_x
             facing = np.where(facing > _UPRIGHT, facing, np.nan)
             step = (height - own_z) / facing
             z = z + step
             unsettled = abs(step) > SOLVED
-            if not (self.mount.angle and unsettled.any()):
+            if not (self.angle and unsettled.any()):
                 break
         else:
             z = np.where(unsettled, np.nan, z)

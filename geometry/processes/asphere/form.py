@@ -1,7 +1,5 @@
 """The made surface against the drawn one."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from geometry.base.errors import GeometryError
@@ -16,17 +14,34 @@ _SHARES, _WEIGHTS = gauss(np.array([0.0, 1.0]), 48)
 _SPOKES = 32
 
 
-@dataclass(frozen=True, eq=False)
 class FormError:
     """Along the normal at `points` (n, 2), positive where metal is left, once `aligned` to the
     drawing. Unaligned is as it comes off the lathe. An rms is by area, about the mean."""
 
-    points: Floats
-    aligned: Floats
-    unaligned_peak_to_valley: float
-    peak_to_valley: float
-    unaligned_rms: float
-    rms: float
+    def __init__(self, turning: Turning, points: Floats) -> None:
+        """The alignment is the least-squares shift along the middle's normal, and tilt about the
+        middle. Sliding the part along its surface is no alignment: that is another aperture."""
+        optic = turning.optic
+        x, y = optic.polar(_SHARES, _SPOKES)
+        areas = np.repeat(_WEIGHTS * (optic.inner + _SHARES * (optic.outer - optic.inner)), _SPOKES)
+        areas, count = areas / areas.sum(), len(x)
+        x, y = np.concatenate([x, points[:, 0]]), np.concatenate([y, points[:, 1]])
+        deviation, levers = _deviation(turning, x, y), _levers(optic, x, y)
+        if not np.isfinite(deviation).all():
+            raise GeometryError("the turned surface does not cover the aperture")
+        scale = np.sqrt(areas)
+        motion = np.linalg.lstsq(levers[:count] * scale[:, None], deviation[:count] * scale)[0]
+        # Least squares can raise the peak to valley; the part is then best left where it is.
+        choices = deviation - levers @ motion, deviation - areas @ deviation[:count]
+        aligned = min(choices, key=lambda left: np.ptp(left[count:]))
+
+        def spreads(error: Floats) -> tuple[float, float]:
+            about_mean = error[:count] - areas @ error[:count]
+            return float(np.ptp(error[count:])), float(np.sqrt(areas @ about_mean**2))
+
+        self.points, self.aligned = points, aligned[count:]
+        self.peak_to_valley, self.rms = spreads(aligned)
+        self.unaligned_peak_to_valley, self.unaligned_rms = spreads(deviation)
 
 
 def map_points(optic: Optic) -> Floats:
@@ -34,27 +49,6 @@ def map_points(optic: Optic) -> Floats:
     radii = optic.zone.radii(401)[1:-1]
     along = np.column_stack([radii, np.zeros(len(radii))])
     return np.unique(np.concatenate([points_over(optic.region, _MAP_POINTS), along]), axis=0)
-
-
-def form_error(turning: Turning, points: Floats) -> FormError:
-    """The alignment is the least-squares shift along the middle's normal, and tilt about the
-    middle. Sliding the part along its surface is no alignment: that is another aperture."""
-    optic = turning.optic
-    x, y = optic.polar(_SHARES, _SPOKES)
-    areas = np.repeat(_WEIGHTS * (optic.inner + _SHARES * (optic.outer - optic.inner)), _SPOKES)
-    areas, count = areas / areas.sum(), len(x)
-    x, y = np.concatenate([x, points[:, 0]]), np.concatenate([y, points[:, 1]])
-    deviation, levers = _deviation(turning, x, y), _levers(optic, x, y)
-    if not np.isfinite(deviation).all():
-        raise GeometryError("the turned surface does not cover the aperture")
-    scale = np.sqrt(areas)
-    motion = np.linalg.lstsq(levers[:count] * scale[:, None], deviation[:count] * scale)[0]
-    # Least squares can raise the peak to valley; the part is then best left where it is.
-    choices = deviation - levers @ motion, deviation - areas @ deviation[:count]
-    aligned = min(choices, key=lambda left: np.ptp(left[count:]))
-    spreads = (np.sqrt(areas @ (d[:count] - areas @ d[:count]) ** 2) for d in (deviation, aligned))
-    ranges = (float(np.ptp(d[count:])) for d in (deviation, aligned))
-    return FormError(points, aligned[count:], *ranges, *map(float, spreads))
 
 
 def _deviation(turning: Turning, x: Floats, y: Floats) -> Floats:

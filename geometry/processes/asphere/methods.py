@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import KW_ONLY, dataclass, field
+from functools import cached_property
 
 import numpy as np
 from numpy.polynomial import Polynomial
@@ -10,9 +11,9 @@ from geometry.base.errors import BuildError, GeometryError
 from geometry.numerics.arrays import Floats
 from geometry.numerics.rounding import rounded_down, rounded_up
 from geometry.numerics.solve import find_minimum
-from geometry.parts.optic.optic import Mount, Optic, Relief
+from geometry.parts.optic.optic import Mount, Optic
 from geometry.parts.optic.profiles import FittedProfile, ImplicitAsphere
-from geometry.parts.optic.zones import FIT_RADII, OpticZone, fit_circle, levelled
+from geometry.parts.optic.zones import FIT_RADII, FLAT, OpticZone, fit_circle, levelled
 
 _SPOKES = 64
 _OVERHANG = "seen along its own normal, the segment would overhang or pass the conic's edge"
@@ -39,17 +40,38 @@ class Turning:
         """Whether the true surface is made."""
         return self.servo or self.zone.profile is self.optic.profile
 
-    @property
-    def surface(self) -> Relief:
-        """What is made, on the lathe."""
-        return Relief(self.optic.profile, self.mount) if self.servo else Relief(self.zone.profile)
-
     def made_sag(self, x: Floats, y: Floats) -> Floats:
-        """What is made, in the optic's own frame."""
-        drawn = self.optic.sag(x, y)
-        if self.exact:
-            return drawn
-        return Relief(self.zone.profile, self.mount.reversed()).at(x, y, drawn)[0]
+        """What the slides make, in the optic's own frame."""
+        return self.mount.reversed().relief(self.zone.profile, x, y, self.optic.sag(x, y))[0]
+
+    def along_radius(self, radius: Floats, angle: Floats) -> tuple[Floats, Floats]:
+        """The height and the slope of what is made, on the lathe."""
+        mount, made = (self.mount, self.optic) if self.servo else (Mount(), self.zone)
+        cos, sin = np.cos(angle), np.sin(angle)
+        height, along_x, along_y = mount.relief(made.profile, radius * cos, radius * sin)
+        return height, along_x * cos + along_y * sin
+
+    @cached_property
+    def meridians(self) -> tuple[Floats, Floats, Floats]:
+        """Radius (n,), and height and slope (cuts, n), of cuts through the spindle."""
+        radius = self.zone.radii(601)
+        angles = np.linspace(0, math.pi, 13 if self.servo else 1)[:, None]
+        return radius, *self.along_radius(radius, angles)
+
+    @property
+    def steepest(self) -> float:
+        """The greatest slope that the tool follows, as an angle."""
+        return max(self.zone.steepest, math.atan(abs(self.meridians[2]).max()))
+
+    @cached_property
+    def tightest_bend(self) -> float:
+        """The least radius of a concave bend; infinite if there is none."""
+        curvature = self.zone.greatest(lambda sag: sag.curvature)
+        if self.servo:
+            radius, _, slope = self.meridians
+            turns = np.gradient(slope / np.hypot(1, slope), radius, axis=1, edge_order=2)
+            curvature = max(curvature, float(turns.max()))
+        return 1 / curvature if curvature > FLAT else math.inf
 
 
 def direct(optic: Optic) -> Turning:
@@ -70,13 +92,13 @@ def on_axis(optic: Optic, servo: bool) -> Turning:
         return Turning(optic, optic.zone, servo=servo)
     height, slope, _ = optic.profile.at(optic.off_axis)
     mount = Mount(math.atan(slope), (optic.off_axis, float(height)))
-    relief, angles = Relief(optic.profile, mount), math.tau * np.arange(_SPOKES) / _SPOKES
+    angles = math.tau * np.arange(_SPOKES) / _SPOKES
     x, y = optic.polar(np.ones(1), 720)
     reach = float(np.hypot(mount.carry(x, optic.sag(x, y))[0], y).max())
 
     def mean(radius: Floats) -> Floats:
-        heights = relief.at(np.outer(radius, np.cos(angles)), np.outer(radius, np.sin(angles)))[0]
-        return np.asarray(heights.mean(axis=1))
+        x, y = np.outer(radius, np.cos(angles)), np.outer(radius, np.sin(angles))
+        return np.asarray(mount.relief(optic.profile, x, y)[0].mean(axis=1))
 
     try:
         zone = OpticZone(FittedProfile.of(mean, reach), 0.0, reach)
@@ -165,6 +187,6 @@ def _axis_error(optic: Optic, angle: float, pivot: float) -> float:
     mount = Mount(angle, (0.0, pivot), (0.0, pivot))
     x, y = optic.polar(np.linspace(0, 1, 5), 180)
     x, z = mount.carry(x, optic.sag(x, y))
-    made, slope, _ = Relief(optic.profile, mount).at(np.hypot(x, y), np.zeros(len(x)), z)
+    made, slope, _ = mount.relief(optic.profile, np.hypot(x, y), np.zeros(len(x)), z)
     error = float(np.ptp((made - z) / np.hypot(1, slope)))
     return error if math.isfinite(error) else math.inf

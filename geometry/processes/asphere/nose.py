@@ -12,7 +12,7 @@ from geometry.base.errors import GeometryError
 from geometry.curves.polylines import run_along
 from geometry.numerics import bspline, tolerances
 from geometry.numerics.arrays import Floats
-from geometry.parts.optic.zones import FLAT, OpticZone
+from geometry.parts.optic.zones import OpticZone
 from geometry.processes.asphere.methods import Turning
 
 _DEGREE = 5
@@ -26,38 +26,10 @@ def mark_height(nose: float, feed: float) -> float:
     return feed**2 / (8 * nose)
 
 
-def _meridians(turning: Turning) -> tuple[Floats, Floats, Floats]:
-    """Radius (n,), and height and slope (cuts, n), of cuts through the spindle."""
-    radius = turning.zone.radii(601)
-    angles = np.linspace(0, math.pi, 13 if turning.servo else 1)[:, None]
-    return radius, *_along_radius(turning, radius, angles)
-
-
-def _along_radius(turning: Turning, radius: Floats, angle: Floats) -> tuple[Floats, Floats]:
-    cos, sin = np.cos(angle), np.sin(angle)
-    height, along_x, along_y = turning.surface.at(radius * cos, radius * sin)
-    return height, along_x * cos + along_y * sin
-
-
-def steepest(turning: Turning) -> float:
-    """The greatest slope that the tool follows, as an angle."""
-    return max(turning.zone.steepest, math.atan(abs(_meridians(turning)[2]).max()))
-
-
-def tightest_bend(turning: Turning) -> float:
-    """The least radius of a concave bend; infinite if there is none."""
-    curvature = turning.zone.greatest(lambda sag: sag.curvature)
-    if turning.servo:
-        radius, _, slope = _meridians(turning)
-        turns = np.gradient(slope / np.hypot(1, slope), radius, axis=1, edge_order=2)
-        curvature = max(curvature, float(turns.max()))
-    return 1 / curvature if curvature > FLAT else math.inf
-
-
 def gouge(turning: Turning, nose: float) -> float:
     """How deep the nose, touching the surface in one place, cuts into it in any other, the far
     side of the spindle included."""
-    radius, heights, slopes = _meridians(turning)
+    radius, heights, slopes = turning.meridians
     deepest = _cone_gouge(turning.zone, nose)
     for height, slope, opposite in zip(heights, slopes, heights[::-1], strict=True):
         surface = np.concatenate([radius + 1j * height, 1j * opposite - radius])
@@ -126,7 +98,7 @@ class Spiral:
         # Newton's method, with the zone's own curvature for that of each cut.
         gain = 1 - nose * zone.profile.at(radius).curvature
         for _ in range(200):
-            height, slope = _along_radius(self.turning, radius, angle)
+            height, slope = self.turning.along_radius(radius, angle)
             secant = np.hypot(1, slope)
             miss = x - radius + nose * slope / secant
             if abs(miss).max() < tolerances.JOIN:
