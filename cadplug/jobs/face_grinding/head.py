@@ -63,6 +63,10 @@ class GrindingHead:
             return self.setup.calibrating_width
         return tuning.best_calibrating_width(self.setup, self.face.probes)
 
+    @cached_property
+    def _cleared(self) -> DiscSetup | None:
+        return tuning.cleared(self.setup, self.face.stock)
+
     def against_ratio(self) -> Table:
         """The error about the best tilt ratio, and as far as the job's own."""
         ratios = tuning.ratios_about(self.setup, self._best_ratio or 0.0)
@@ -135,7 +139,7 @@ class GrindingHead:
             "entry_angle_deg": entry,
             "exit_angle_deg": leaving,
             "tilt_vertical_mm": setup.tilt_vertical,
-            "best_tilt_vertical_mm": tuning.clearing_tilt(setup, self.face.stock),
+            "best_tilt_vertical_mm": self._cleared.tilt_vertical if self._cleared else None,
             "tilt_horizontal_mm": setup.tilt_horizontal,
             "best_tilt_ratio": self._best_ratio,
         }
@@ -166,9 +170,15 @@ class GrindingHead:
         setup, stock = self.setup, self.face.stock
         yield from self.doubts
         if self.face.hit_by_rim:
+            remedy = "no tilt at this ratio avoids it, so grind in more passes"
+            if wider := self._cleared:
+                remedy = (
+                    f"{self.table}.tilt_vertical = {wider.tilt_vertical:g} mm, with "
+                    f"tilt_horizontal = {wider.tilt_horizontal:.5f} mm, avoids it"
+                )
             yield (
                 f"the stock of {stock:g} mm is beyond the wedge of {setup.wedge:z.4f} mm, so the "
-                f"wheel's rim hits the rest at entry; {self._wedge_remedy()}"
+                f"wheel's rim hits the rest at entry; {remedy}"
             )
         if uncleaned := self.face.uncleaned:
             yield (
@@ -187,16 +197,6 @@ class GrindingHead:
                 f"at these tilts the calibrating section stands {highest * UM_PER_MM:.3g} µm "
                 "above the flat middle, so the middle has to be dressed back by that much"
             )
-
-    def _wedge_remedy(self) -> str:
-        vertical = tuning.clearing_tilt(self.setup, self.face.stock)
-        if vertical is None:
-            return "no tilt at this ratio avoids it, so grind in more passes"
-        wider = self.setup.tilted(vertical)
-        return (
-            f"{self.table}.tilt_vertical = {wider.tilt_vertical:g} mm, with tilt_horizontal = "
-            f"{wider.tilt_horizontal:.5f} mm, avoids it"
-        )
 
     def program_warnings(self) -> Iterator[str]:
         """The feed to dress at, if the program's leaves higher ridges than wanted."""

@@ -130,7 +130,6 @@ def _head(
     outline: PartOutline,
     first: DiscSetup | None = None,
 ) -> GrindingHead:
-    zoned = _spins_in_a_zone(job)
     dressing: Dressing = "given" if keys.profile else keys.dressing
     _check_profile_keys(keys, table)
     unused = _idle_keys(job, table, dressing, keys)
@@ -155,7 +154,7 @@ def _head(
         dresser_radius=keys.dresser_radius,
         joint=machine.joint or PRESETS.get(machine.preset or "", {}).get("joint", (0.0, 0.0, 0.0)),
         spin=job.part.spin,
-        spins_while_roughing=not zoned,
+        spins_while_roughing=not _spins_in_a_zone(job),
         spin_zone_width=first.calibrating_width if first else None,
     )
     _check_wheel(setup, table)
@@ -191,14 +190,12 @@ def _clearing(
 ) -> DiscSetup:
     """At the least vertical tilt that takes the stock. The other best settings depend on that
     tilt, and it on them, so they are found in turn."""
-    free = keys.tilt_horizontal == "best"
     for _ in range(2):
-        setup = _tuned(setup, keys, probes)
-        vertical = tuning.clearing_tilt(setup, stock, free)
-        if vertical is None:
+        cleared = tuning.cleared(_tuned(setup, keys, probes), stock, keys.tilt_horizontal == "best")
+        if cleared is None:
             reason = "no tilt gives a wedge that takes the stock; grind in more passes"
             raise GeometryError(reason, key=f"{table}.tilt_vertical")
-        setup = setup.tilted(vertical) if free else replace(setup, tilt_vertical=vertical)
+        setup = cleared
     return setup
 
 

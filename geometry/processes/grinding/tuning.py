@@ -91,19 +91,18 @@ def _least(error: Callable[[float], float], tried: Floats, precision: float) -> 
     return float(place if least < errors[best] else tried[best])
 
 
-def clearing_tilt(setup: DiscSetup, stock: float, same_ratio: bool = True) -> float | None:
-    """The least vertical tilt whose wedge takes `stock`, with the tilts in the same ratio or else
-    with the same horizontal tilt, to the tenth of a micron that a dial shows; None if none does."""
+def cleared(setup: DiscSetup, stock: float, same_ratio: bool = True) -> DiscSetup | None:
+    """At the least vertical tilt whose wedge takes `stock`, to the tenth of a micron that a dial
+    shows; None if none does. The tilts keep their ratio, or else the horizontal one stays."""
 
-    def short(vertical: Floats) -> Floats:
-        tilt = float(vertical)
-        tilted = setup.tilted(tilt) if same_ratio else replace(setup, tilt_vertical=tilt)
-        return np.array(tilted.wedge - stock)
+    def tilted(vertical: float) -> DiscSetup:
+        return setup.tilted(vertical) if same_ratio else replace(setup, tilt_vertical=vertical)
 
     steepest = greatest_tilt(setup) / max(abs(setup.tilt_ratio) * same_ratio, 1)
-    if short(np.array(steepest)) <= 0:
+    if tilted(steepest).wedge <= stock:
         return None
-    return math.ceil(1e4 * find_root(short, 0, steepest, SLACK)) / 1e4
+    least = find_root(lambda tilt: np.array(tilted(float(tilt)).wedge - stock), 0, steepest, SLACK)
+    return tilted(math.ceil(1e4 * least) / 1e4)
 
 
 @dataclass(frozen=True, eq=False)
