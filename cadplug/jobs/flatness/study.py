@@ -24,12 +24,13 @@ _SAME_DIAMETER = 0.99
 
 
 class FlatnessStudy:
-    """A face has no checks of its own: its tolerances are the job's `[limits]`."""
+    """A face has no checks of its own: its tolerances are the job's `[limits]`. `diameter` is
+    that of the run-out, or 0."""
 
     def __init__(self, job: FlatnessJob) -> None:
         self.job, given = job, job.datum or FaceDatum()
         self.face, self.opposite = faces_of(job)
-        self.diameter = given.diameter or (2 * job.trace.radius if job.trace else None)
+        self.diameter = given.diameter or (2 * job.trace.radius if job.trace else 0.0)
         asked = "axis" in given.model_fields_set or (job.datum and not given.file)
         self.datum = datum_of(given, self.face) if self.diameter or asked else None
         self.circle = None
@@ -92,11 +93,7 @@ class FlatnessStudy:
                 "The run-out is left out, as the points do not cover the circle about the axis; "
                 "check datum.centre and datum.diameter."
             )
-        if (
-            self.diameter
-            and self.circle
-            and 2 * self.circle.radius < _SAME_DIAMETER * self.diameter
-        ):
+        if self.circle and 2 * self.circle.radius < _SAME_DIAMETER * self.diameter:
             yield (
                 f"The run-out is taken on a diameter of {2 * self.circle.radius:.4g} mm, "
                 "the largest that the points cover."
