@@ -13,11 +13,11 @@ Term = tuple[int, ...]
 Polynomial = Mapping[Term, float]
 
 
-def terms_of(factors: int, interactions: bool = True, squares: bool = True) -> list[Term]:
-    """The intercept and the linear terms, then the interactions, then the squares."""
+def terms_of(factors: int, model: str = "quadratic") -> list[Term]:
+    """Those of a "linear" model, then the "interactions", then the squares of a "quadratic" one."""
     terms: list[Term] = [(), *((index,) for index in range(factors))]
-    terms += itertools.combinations(range(factors), 2) if interactions else []
-    return terms + [(index, index) for index in range(factors) if squares]
+    terms += itertools.combinations(range(factors), 2) if model != "linear" else []
+    return terms + [(index, index) for index in range(factors) if model == "quadratic"]
 
 
 def term_name(term: Term, names: Sequence[str]) -> str:

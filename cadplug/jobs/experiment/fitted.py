@@ -28,9 +28,7 @@ class FittedExperiment:
 
     def __init__(self, job: ExperimentJob, data: ExperimentData) -> None:
         self.response, self.coding = data.response, Coding(job)
-        terms = quadratic.terms_of(
-            len(job.factors), job.model != "linear", job.model == "quadratic"
-        )
+        terms = quadratic.terms_of(len(job.factors), job.model)
         self.results = Results(data, self.coding, terms)
         self.trial = trial = self.results.trial
         self.full = trial.fit(terms)

@@ -7,7 +7,7 @@ from cadplug.jobs.experiment.plan import Coding
 from cadplug.readers.table import Wanted
 from geometry.base.errors import InputError, LimitError
 from geometry.numerics.arrays import Floats, Ints
-from geometry.physics.quadratic import Term, term_name
+from geometry.physics.quadratic import Term, term_name, terms_of
 from geometry.physics.regression import ReplicatedRuns
 
 MAX_READINGS = 20_000
@@ -92,10 +92,10 @@ def _check_rank(trial: ReplicatedRuns, terms: list[Term], names: list[str]) -> l
         listed += " and the blocks"
         way_out = "repeat some runs in every block, or remove data.block"
     else:
-        simpler = {"interactions": [t for t in terms if len(set(t)) == len(t)]}
-        simpler["linear"] = [term for term in terms if len(term) < 2]
-        if works := next((m for m, kept in simpler.items() if not trial.confounded(kept)[0]), None):
-            way_out += f', or set model = "{works}"'
+        for model in ("interactions", "linear"):
+            if not trial.confounded(terms_of(len(names), model))[0]:
+                way_out += f', or set model = "{model}"'
+                break
     raise InputError(
         f"the design is rank-deficient: its {len(trial.counts)} different runs cannot tell apart "
         f"{listed}, among the model's {len(terms)} terms; {way_out}",
