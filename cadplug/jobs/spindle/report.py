@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cadplug.jobs.spindle.study import SpindleStudy, whirl_name
+from cadplug.jobs.spindle.study import WHIRLS, SpindleStudy
 from geometry.numerics.units import UM_PER_MM
 from geometry.shapes.drawing import Drawing
 from geometry.shapes.report import Chart, Panel, Report, Series
@@ -50,13 +50,12 @@ def _campbell(study: SpindleStudy) -> Chart:
     columns = dict(study.campbell.columns)
     speeds, top = np.array(columns.pop("speed_rpm")), study.top_speed
     series = []
-    for forward in (True, False):
-        name = whirl_name(forward)
+    for forward, name in WHIRLS.items():
         # A gap after each branch lets one series draw them all.
         branches = [[*column, None] for key, column in columns.items() if key.startswith(name)]
         x, y = np.tile([*speeds, top], len(branches)), np.array(branches, dtype=float).ravel()
         series.append(Series(f"{name.capitalize()} whirl", x, y, "line" if forward else "dashed"))
-    criticals = np.concatenate([study.criticals_in_range(way) for way in (True, False)])
+    criticals = np.concatenate([study.criticals_in_range(way) for way in WHIRLS])
     series += [
         Series("Once per turn", [0, top], [0, top / 60]),
         Series("Critical", criticals, criticals / 60, "points"),

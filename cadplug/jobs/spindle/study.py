@@ -24,14 +24,11 @@ from geometry.shapes.table import Cell, Table
 
 RPM = math.tau / 60
 """In rad/s."""
+WHIRLS = {True: "forward", False: "backward"}
 
 _SPARE_MODES = 36
 """Standstill modes beyond those asked for, which spin and damping mix into them."""
 _CAMPBELL_SPEEDS = 31
-
-
-def whirl_name(forward: bool) -> str:
-    return "forward" if forward else "backward"
 
 
 class SpindleStudy:
@@ -44,10 +41,10 @@ class SpindleStudy:
             self.dynamics = Dynamics(self.rotor, job.modes + _SPARE_MODES)
         self.modes = self.dynamics.modes(job.speed_rpm * RPM)
         self.hertz = self.modes.frequencies[: job.modes] / math.tau
-        self.whirls = [whirl_name(way) for way in self.modes.forward[: job.modes]]
+        self.whirls = [WHIRLS[way] for way in self.modes.forward[: job.modes]]
         if not len(self.hertz):
             raise GeometryError("the damping is so heavy that nothing vibrates", key="bearing")
-        self.criticals = {way: self.dynamics.critical_speeds(way) / RPM for way in (True, False)}
+        self.criticals = {way: self.dynamics.critical_speeds(way) / RPM for way in WHIRLS}
         first = min(self.criticals[True], default=self.criticals[False][0])
         self.top_speed = job.max_speed_rpm or max(2 * job.speed_rpm, float(f"{1.5 * first:.2g}"))
         every = np.concatenate(list(self.criticals.values()))
@@ -117,7 +114,7 @@ class SpindleStudy:
                 nearest = min(edges, key=lambda edge: abs(edge - job.speed_rpm))
                 yield (
                     f"{job.speed_rpm:g} rpm is within {job.margin_percent:g}% of the "
-                    f"{whirl_name(forward)} critical speed of {near[0]:.0f} rpm{driven}; "
+                    f"{WHIRLS[forward]} critical speed of {near[0]:.0f} rpm{driven}; "
                     f"the nearest clear speed is {nearest} rpm."
                 )
                 return
@@ -132,7 +129,7 @@ class SpindleStudy:
             for forward in (False, True):
                 hertz = iter((modes.frequencies[modes.forward == forward] / math.tau).tolist())
                 for number in range(1, (self.job.modes + 1) // 2 + 1):
-                    name = f"{whirl_name(forward)}_{number}_hz"
+                    name = f"{WHIRLS[forward]}_{number}_hz"
                     columns.setdefault(name, []).append(next(hertz, None))
         return Table(columns)
 
