@@ -164,14 +164,15 @@ def value_at(table: Any, key: str) -> object:
 
 
 @contextmanager
-def keyed(table: str = "", /, **keys: str) -> Iterator[None]:
+def keyed(table: str = "", /, otherwise: str | None = None, **keys: str) -> Iterator[None]:
     """Gives an error of the mathematics its job key: that of its quantity in `keys`, or else the
-    key of the same name in `table`. It also serves as a decorator."""
+    key of the same name in `table`, or `otherwise` that one. It also serves as a decorator."""
     try:
         yield
     except CadplugError as error:
         if error.quantity and not error.key:
             error.key = keys.get(error.quantity, f"{table}.{error.quantity}" if table else None)
+        error.key = error.key or otherwise
         raise
 
 

@@ -5,10 +5,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from cadplug.jobs.core.keys import keyed
 from cadplug.jobs.face_grinding.head import GrindingHead, correction_figures, correction_warnings
 from cadplug.jobs.face_grinding.model import MeasuredFace
 from cadplug.readers.table import COORDINATES
-from geometry.base.errors import GeometryError, InputError
+from geometry.base.errors import InputError
 from geometry.curves.segments import Motion
 from geometry.metrology.form import flatness
 from geometry.numerics.units import UM_PER_MM
@@ -40,12 +41,9 @@ class FaceMeasurement:
                 key="measured.centre",
             )
         self.map = ErrorMap(points, readings[:, 2] - keys.nominal_height)
-        try:
+        with keyed(otherwise="measured.file"):
             self._flatness = flatness(np.column_stack([points, self.map.deviation]))
             self._found, self._adjustment = from_measured(head.setup, points, self.map.deviation)
-        except GeometryError as error:
-            error.key = "measured.file"
-            raise
 
     def figures(self) -> dict[str, Value]:
         """The machine's own errors, and the correction."""

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from cadplug.jobs.core.keys import keyed
 from cadplug.jobs.core.model import MAX_LENGTH
 from cadplug.jobs.flatness.model import DialTrace, FaceDatum, FlatnessJob
 from cadplug.jobs.tables.data_file import ScanFile
@@ -73,11 +74,8 @@ def _traced(trace: DialTrace) -> ProbedFace:
     if np.ptp(heights) > trace.radius:
         reason = "spread over more than the radius; give them in µm"
         raise GeometryError(reason, key="trace.heights_um")
-    try:
+    with keyed(otherwise="trace.heights_um"):
         refuse_marks(np.array(trace.heights_um), lambda index: f"reading {index + 1}")
-    except InputError as error:
-        error.key = "trace.heights_um"
-        raise
     points = traced_points(trace.radius, heights)
     return ProbedFace(points, least_squares_plane(points), (2 * trace.radius,) * 2)
 

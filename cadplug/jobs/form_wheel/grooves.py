@@ -7,7 +7,7 @@ from math import radians
 from cadplug.jobs.core.keys import keyed
 from cadplug.jobs.form_wheel.model import HelicalGroove
 from cadplug.jobs.form_wheel.reading import read_groove
-from geometry.base.errors import CadplugError, GeometryError, LimitError
+from geometry.base.errors import GeometryError, LimitError
 from geometry.numerics.rounding import rounded_up
 from geometry.numerics.units import Units
 from geometry.parts.groove import sizes
@@ -31,13 +31,10 @@ def groove_geometry(table: HelicalGroove, units: Units) -> tuple[Groove, Thread 
             return thread.groove(table.root_radius, table.crest_radius), thread, warnings
     setters = ("file", "depth", "width", "pitch_diameter")
     depth = "groove." + next(key for key in setters if getattr(table, key))
-    try:
-        with keyed("groove", depth=depth, fillet="groove.root_radius", floor="groove.floor_width"):
-            groove, warnings = _geometry(table, units)
-            return groove, None, warnings
-    except CadplugError as error:
-        error.key = error.key or ("groove.file" if table.file else "groove.shape")
-        raise
+    keys = {"depth": depth, "fillet": "groove.root_radius", "floor": "groove.floor_width"}
+    with keyed("groove", otherwise="groove.file" if table.file else "groove.shape", **keys):
+        groove, warnings = _geometry(table, units)
+    return groove, None, warnings
 
 
 def _geometry(table: HelicalGroove, units: Units) -> tuple[Groove, list[str]]:

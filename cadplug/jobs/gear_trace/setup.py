@@ -6,11 +6,12 @@ from pathlib import Path
 
 import numpy as np
 
+from cadplug.jobs.core.keys import keyed
 from cadplug.jobs.gear_trace.model import GearTraceJob, TraceTool
 from cadplug.jobs.tables.dxf_input import dxf_contour
 from cadplug.jobs.tables.gear import gear_geometry
 from exporters.quantities import length
-from geometry.base.errors import CadplugError, GeometryError, InputError
+from geometry.base.errors import GeometryError, InputError
 from geometry.numerics.rounding import rounded_down, rounded_up
 from geometry.numerics.tolerances import SLACK
 from geometry.parts.gear.profile import InvoluteGear
@@ -72,11 +73,8 @@ class TraceSetup:
     def _drawn(self, file: Path, shank: float, depth: float) -> Cutter:
         outline, remarks = dxf_contour(file, self.tool, "tool.file", self.units)
         self.warnings += remarks
-        try:
+        with keyed(otherwise="tool.file"):
             cutter, relief = tools.drawn(outline, shank)
-        except CadplugError as error:
-            error.key = error.key or "tool.file"
-            raise
         if relief < depth:
             self.warnings.append(
                 f"The tool's outline draws in from {relief:.4g} mm behind its tip. It is taken to "
