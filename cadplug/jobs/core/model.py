@@ -127,14 +127,32 @@ class Section(BaseModel, metaclass=_RaisesOwnErrors):
         lengths = self._typed.lengths.items()
         return given | {name: typed for name, (typed, read) in lengths if given[name] == read}
 
+    def given(self, *names: str) -> list[str]:
+        """Those of these keys that have another value than their default."""
+        fields = type(self).model_fields
+        return [name for name in names if getattr(self, name) not in (fields[name].default, "")]
+
+    def refuse_given(self, why: str, *names: str) -> None:
+        """For a validator: refuse any of these keys. `why` goes on from "has no effect"."""
+        for name in self.given(*names):
+            raise InputError(f"has no effect{why}; leave it out", key=name)
+
+    def check_one_of(self, *names: str, needed: bool = False, why: str = "") -> None:
+        """For a validator: refuse two of these keys, and none if one is `needed`."""
+        if given := self.given(*names):
+            self.refuse_given(f", as {given[0]} is given{why}", *given[1:])
+        elif needed:
+            others = " or ".join(names[1:])
+            raise InputError(f"this key is missing; give it, or {others}", key=names[0])
+
     def check_keys(self, selector: str, keys_of: KeysOf) -> None:
         """For a validator: refuse a key that the value of `selector` needs and has not, or that
         only its other values take."""
         choice = getattr(self, selector)
         needed, optional = keys_of[choice]
         listed = {key for pair in keys_of.values() for group in pair for key in group}
-        for key, field in type(self).model_fields.items():
-            if key in listed - {*needed, *optional} and getattr(self, key) != field.default:
+        for key in self.given(*type(self).model_fields):
+            if key in listed - {*needed, *optional}:
                 takes = ", ".join(needed + optional)
                 way_out = f", whose keys are {takes}" if takes else "; leave it out"
                 raise InputError(f'has no effect with {selector} = "{choice}"{way_out}', key=key)

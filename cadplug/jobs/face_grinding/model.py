@@ -124,10 +124,9 @@ class GroundPart(DxfKeys):
             if self.diameter is None:
                 raise InputError("this key is missing; give it, or a DXF outline", key="diameter")
             refuse_dxf_keys(self, "the part is round")
-        for key in ("diameter", "bore") if self.outline else ("centre",):
-            if getattr(self, key):
-                shape = "has an outline" if self.outline else "is round"
-                raise InputError(f"has no effect, as the part {shape}; leave it out", key=key)
+            self.refuse_given(", as the part is round", "centre")
+        else:
+            self.refuse_given(", as the part has an outline", "diameter", "bore")
         return self
 
 

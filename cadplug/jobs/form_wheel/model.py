@@ -37,20 +37,6 @@ _BESIDE_THREAD = (
 )
 
 
-def _one_of(section: Section, first: str, second: str) -> None:
-    given = [getattr(section, key) is not None for key in (first, second)]
-    if all(given):
-        raise InputError(f"has no effect, as {first} is given; keep one of them", key=second)
-    if not any(given):
-        raise InputError(f"this key is missing; give it, or {second}", key=first)
-
-
-def _unwanted(section: Section, why: str, *keys: str) -> None:
-    for key in keys:
-        if getattr(section, key) is not None:
-            raise InputError(f"has no effect {why}; leave it out", key=key)
-
-
 class HelicalGroove(DxfKeys):
     """A thread, worm, flute or ring groove in a round part."""
 
@@ -119,12 +105,12 @@ class HelicalGroove(DxfKeys):
 
     @model_validator(mode="after")
     def _named_or_sized(self) -> Self:
-        _one_of(self, "shape", "thread")
+        self.check_one_of("shape", "thread", needed=True)
         if not self.internal:
-            _unwanted(self, "unless the groove is internal", "rim_diameter")
+            self.refuse_given(" unless the groove is internal", "rim_diameter")
         if self.thread is not None:
-            for key, field in type(self).model_fields.items():
-                if key not in _BESIDE_THREAD and getattr(self, key) != field.default:
+            for key in self.given(*type(self).model_fields):
+                if key not in _BESIDE_THREAD:
                     raise InputError("follows from the thread's name; leave it out", key=key)
         elif self.clearance:
             raise InputError("has no effect without a thread; leave it out", key="clearance")
@@ -135,7 +121,7 @@ class HelicalGroove(DxfKeys):
     @model_validator(mode="after")
     def _motion_is_clear(self) -> Self:
         if self.shape:
-            _one_of(self, "lead", "helix_angle")
+            self.check_one_of("lead", "helix_angle", needed=True)
         if self.lead == 0 and self.starts > 1:
             raise InputError("has no effect on a torus groove; leave it out", key="starts")
         if self.lead == 0 and self.section == "transverse":
@@ -150,13 +136,13 @@ class HelicalGroove(DxfKeys):
             return self
         self.check_keys("shape", _KEYS_OF)
         if self.shape in ("arc", "gothic"):
-            _one_of(self, "depth", "pitch_diameter")
+            self.check_one_of("depth", "pitch_diameter", needed=True)
         elif self.shape != "dxf":
             _check_straight_sizes(self)
         if self.shape == "gothic":
-            _one_of(self, "ball_diameter", "offset")
+            self.check_one_of("ball_diameter", "offset", needed=True)
             if self.offset is not None:
-                _unwanted(self, "beside offset", "contact_angle")
+                self.refuse_given(" beside offset", "contact_angle")
         return self
 
 
@@ -164,7 +150,7 @@ def _check_straight_sizes(groove: HelicalGroove) -> None:
     """All but one of a vee's or a trapezoid's sizes, whichever its drawing gives."""
     sizes = {"angle": groove.angle, "depth": groove.depth}
     if groove.left_angle is not None or groove.right_angle is not None:
-        _unwanted(groove, "beside left_angle and right_angle", "angle")
+        groove.refuse_given(" beside left_angle and right_angle", "angle")
         if groove.left_angle is None or groove.right_angle is None:
             key = "left_angle" if groove.left_angle is None else "right_angle"
             raise InputError("this key is missing; give both flanks' angles", key=key)
@@ -227,12 +213,12 @@ class FormWheel(DxfKeys):
     @model_validator(mode="after")
     def _keys_agree(self) -> Self:
         if self.profile is None:
-            _one_of(self, "centre_distance", "outer_diameter")
+            self.check_one_of("centre_distance", "outer_diameter", needed=True)
             refuse_dxf_keys(self, "no profile is given")
         else:
-            _unwanted(self, "on a given profile", "width")
+            self.refuse_given(" on a given profile", "width")
         if self.profile is None or self.drawn:
-            _unwanted(self, "unless the profile is a table", "columns", "decimal", "sheet")
+            self.refuse_given(" unless the profile is a table", "columns", "decimal", "sheet")
         else:
             refuse_dxf_keys(self.model_copy(update={"file_units": None}), "the profile is a table")
         return self

@@ -38,9 +38,7 @@ class DxfKeys(Section):
 
 def refuse_dxf_keys(keys: DxfKeys, why: str) -> None:
     """For the validator of a table that turns out to read no DXF."""
-    for name, field in DxfKeys.model_fields.items():
-        if getattr(keys, name) != field.default:
-            raise InputError(f"has no effect, as {why}; leave it out", key=name)
+    keys.refuse_given(f", as {why}", *DxfKeys.model_fields)
 
 
 def dxf_contour(path: Path, keys: DxfKeys, key: str, units: Units) -> tuple[Contour, list[str]]:

@@ -205,14 +205,14 @@ def _in_drawn_terms(error: GeometryError, gear: Gear, design: InvoluteGear, tabl
             "root_diameter",
             nearest and 2 * replace(design, dedendum=nearest).root_radius,
         )
-    elif name == "backlash" and (given := gear.check_one_of(*THICKNESS_KEYS[1:])):
-        name, nearest = given, None
+    elif name == "backlash" and (given := gear.given(*THICKNESS_KEYS[1:])):
+        name, nearest = given[0], None
     elif name == "protuberance":
         nearest = nearest and nearest + gear.stock
     elif gear.spline and name in ("teeth", "pressure_angle", "profile_shift"):
         name, nearest = "spline", None
     elif name in ("teeth", "pressure_angle", "profile_shift") and (
-        gear.root_diameter or gear.check_one_of(*THICKNESS_KEYS[1:])
+        gear.given("root_diameter", *THICKNESS_KEYS[1:])
     ):
         # The drawn sizes do not follow these keys, so the value that was found need not work.
         nearest = None

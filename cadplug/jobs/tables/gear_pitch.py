@@ -42,17 +42,6 @@ class Pitched(Section):
         pitches = () if pitch is None else _pitches(pitch)
         return pitches[0] if len(pitches) == 1 else pitch
 
-    def check_one_of(self, *names: str, needed: bool = False, why: str = "") -> str | None:
-        """For a validator: the one of these keys that is given. Two are refused."""
-        given = [name for name in names if getattr(self, name)]
-        if needed and not given:
-            others = " or ".join(names[1:])
-            raise InputError(f"this key is missing; give it, or {others}", key=names[0])
-        if given[1:]:
-            reason = f"has no effect, as {given[0]} is given{why}; leave it out"
-            raise InputError(reason, key=given[1])
-        return given[0] if given else None
-
     def tooth_size(self, table: str) -> dict[str, Any]:
         """The module in mm and, for a stub tooth, the depths that the table leaves out."""
         key = next(key for key in PITCH_KEYS if getattr(self, key))
