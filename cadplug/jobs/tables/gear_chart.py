@@ -12,9 +12,10 @@ from pydantic import Field
 
 from cadplug.jobs.core import product
 from cadplug.jobs.core.checks import Check
+from cadplug.jobs.core.keys import keyed
 from cadplug.jobs.core.model import NonNegativeLength, PositiveLength, Section
 from cadplug.jobs.core.product import Product
-from geometry.base.errors import GeometryError, InputError
+from geometry.base.errors import InputError
 from geometry.numerics.tolerances import GOUGE
 from geometry.numerics.units import UM_PER_MM
 from geometry.parts.gear import accuracy, traces
@@ -79,11 +80,8 @@ class GearChart:
                     key=key,
                 )
         for trace in own:
-            try:
+            with keyed(otherwise=self._keys.get(trace, f"inspection.{course}_range")):
                 trace.check_dense(span)
-            except GeometryError as error:
-                error.key = self._keys.get(trace, f"inspection.{course}_range")
-                raise
         if span != whole:
             self._warnings.append(
                 f"The {course} is evaluated only {self._text(course, span)}, where it was traced, "
