@@ -30,7 +30,7 @@ class SlotStudy:
         self.tilt = self.best_tilt if self.design.tilt is None else self.design.tilt
         self.cut = setup.cut_of(self.design, self.tilt)
         self.bodies = SlotBodies(self.cut)
-        self.own = limits.CopyQuality(self.cut)
+        self.own = copying.CopyQuality(self.cut)
         self.layouts = {name: self._quality(name) for name in LAYOUTS}
         self.land = walls.least_land(self.cut)
         self.far_side = walls.far_side_clearance(self.cut)
@@ -38,9 +38,9 @@ class SlotStudy:
         self.scrap = self.clips_neighbour or self.clips_far_side
         self.gouge_free_angles = np.degrees(walls.gouge_free_angles(self.cut))
 
-    def _quality(self, layout: Layout) -> limits.CopyQuality | None:
+    def _quality(self, layout: Layout) -> copying.CopyQuality | None:
         cut = copying.cut_with(self.ring, self.head, layout, self.tilt)
-        return None if cut is None else limits.CopyQuality(cut)
+        return None if cut is None else copying.CopyQuality(cut)
 
     def refuse_clipping(self) -> None:
         """A ring whose slots run into each other is scrap, and is not built."""
@@ -126,7 +126,7 @@ class SlotStudy:
         ways += [f'tool.layout = "{n}"' for n, v in self.layouts.items() if v and v.copies]
         if self.job.tool.layout == "inclined":
             best = copying.cut_with(self.ring, self.head, "inclined", self.best_tilt)
-            ways += ['tool.tilt = "best"'] if best and limits.CopyQuality(best).copies else []
+            ways += ['tool.tilt = "best"'] if best and copying.CopyQuality(best).copies else []
         elif span := self.design.widest_span(copying=True):
             ways.append(f"tool.span = {span:g}")
         return f"It copies with {', or with '.join(ways or ['a single cutter'])}."

@@ -1,55 +1,21 @@
 """Whether a design works, and the walls that would copy."""
 
 import math
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import replace
 
 import numpy as np
 
-from geometry.numerics.arrays import Bools, Floats
+from geometry.numerics.arrays import Floats
 from geometry.numerics.rounding import rounded_up
-from geometry.numerics.tolerances import GOUGE, ROUND_OFF, SLACK
-from geometry.processes.slots.copying import cut_with, least_angles
+from geometry.numerics.tolerances import SLACK
+from geometry.processes.slots.copying import CopyQuality, cut_with
 from geometry.processes.slots.design import SIDES, SectorHead, SlottedRing
-from geometry.processes.slots.sweep import IndexedCut
-from geometry.processes.slots.walls import floor_rise, gouges, least_land
+from geometry.processes.slots.walls import floor_rise, least_land
 
 LEAST_WALL = 1e-3
 """The least metal under a slot or between two, and the least width of a slot."""
 LEAST_LAND = LEAST_WALL / 2
 """With less between two slots in the true sweep, a cutter clips the next one."""
-
-
-@dataclass(frozen=True, eq=False)
-class CopyQuality:
-    """How well one cut copies its last cutter."""
-
-    cut: IndexedCut
-
-    @cached_property
-    def least_angles(self) -> Floats:
-        """Of the left and the right wall, by the copy condition."""
-        return least_angles(self.cut)
-
-    @cached_property
-    def gouge(self) -> float:
-        """The deepest, in the true sweep."""
-        return float(gouges(self.cut).max())
-
-    @property
-    def hidden(self) -> Bools:
-        """For each wall, whether it hides the earlier cutters' tips."""
-        return np.asarray(self.least_angles <= np.add(self.cut.ring.angles, ROUND_OFF))
-
-    @property
-    def condition_met(self) -> bool:
-        """The copy condition, which looks at the tips' centres only."""
-        return bool(self.hidden.all())
-
-    @property
-    def copies(self) -> bool:
-        """By the condition and by the true sweep."""
-        return self.condition_met and self.gouge <= GOUGE
 
 
 def copying_angles(quality: CopyQuality, gouge_free: Floats) -> Floats | None:

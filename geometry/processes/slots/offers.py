@@ -4,9 +4,9 @@ import math
 from dataclasses import dataclass, replace
 
 from geometry.numerics.rounding import last_that_works, rounded_down
-from geometry.processes.slots.copying import best_tilt, cut_with
+from geometry.processes.slots.copying import CopyQuality, best_tilt, cut_with
 from geometry.processes.slots.design import Layout, SectorHead, SlottedRing
-from geometry.processes.slots.limits import LEAST_LAND, CopyQuality, most_slots, spans_ring
+from geometry.processes.slots.limits import LEAST_LAND, most_slots, spans_ring
 from geometry.processes.slots.sweep import IndexedCut
 from geometry.processes.slots.walls import far_side_clearance, floor_rise, least_land
 

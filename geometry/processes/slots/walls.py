@@ -42,11 +42,10 @@ def _beyond_last(cut: IndexedCut) -> tuple[Floats, Floats]:
     return SIDES * across - (cut.ring.floors + rise * np.tan(cut.ring.angles)), rise
 
 
-def gouges(cut: IndexedCut) -> Floats:
-    """(cutters,): how deep each cuts outside the last one's sweep, along the normal."""
+def deepest_gouge(cut: IndexedCut) -> float:
+    """How deep any cutter cuts outside the last one's sweep, along the normal."""
     beyond, rise = _beyond_last(cut)
-    depth = np.maximum(beyond * np.cos(cut.ring.angles), -rise).max(axis=(1, 2, 3))
-    return np.append(np.maximum(depth[:-1], 0), 0.0)
+    return float(np.maximum(beyond * np.cos(cut.ring.angles), -rise)[:-1].max(initial=0))
 
 
 def gouge_free_angles(cut: IndexedCut) -> Floats:
@@ -100,9 +99,8 @@ def walls_of(cut: IndexedCut, radii: int, levels: int) -> Walls:
 
 def floor_rise(cut: IndexedCut) -> float:
     """How much higher the floor is at the ring's edges than at its lowest."""
-    corners = np.outer(np.ones(2), SIDES * cut.ring.floors)
     radii = np.array([[cut.ring.inner_radius], [cut.ring.outer_radius]])
-    reach = abs(cut.reach_to(radii, cut.cutters[-1], corners)).max()
+    reach = abs(cut.reach_to(radii, cut.cutters[-1], SIDES * cut.ring.floors)).max()
     return cut.head.radius - math.sqrt(max(cut.head.radius**2 - reach**2, 0))
 
 
