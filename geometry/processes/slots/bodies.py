@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable, Sequence
-from contextlib import suppress
 from dataclasses import replace
 from functools import cache
 from typing import TypeVar
@@ -54,15 +53,13 @@ class SlotBodies:
 
     def _built(self, build: Callable[["_PatchBuilder", Cavity], T], ranges: list[range]) -> list[T]:
         """A body from the cavity of each range of cutters, with the first widening that works."""
-
-        def attempt(widening: float) -> list[T]:
-            arrangement = self._arrangement(widening)
-            return [build(_PatchBuilder(arrangement), c) for c in arrangement.cavities(ranges)]
-
-        for widening in _WIDENINGS[:-1]:
-            with suppress(BuildError):
-                return attempt(widening)
-        return attempt(_WIDENINGS[-1])
+        for widening in _WIDENINGS:
+            try:
+                arrangement = self._arrangement(widening)
+                return [build(_PatchBuilder(arrangement), c) for c in arrangement.cavities(ranges)]
+            except BuildError as error:
+                failure = error
+        raise failure
 
 
 def waste_of(cut: IndexedCut, cutters: int, clearance: float) -> tuple[Part, ...]:
