@@ -1,7 +1,6 @@
 """A solid that carries the made surface."""
 
 import math
-from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
@@ -20,9 +19,6 @@ from geometry.processes.shaping.surfaces import Band, Cap, Surface
 from geometry.shapes.assembly import Part
 from geometry.shapes.bodies import Body, Revolution
 from geometry.shapes.height_field import HeightField
-
-Deviation = Callable[[Floats], Floats]
-"""Takes places (n, 2) to deviations (n,)."""
 
 _PATCH_ANGLE = 25.0
 """How far round the axis a band's patch goes each way, in degrees."""
@@ -51,14 +47,32 @@ class SurfaceBodies:
         if magnify > 1 and magnify * largest > self._room():
             nearest = max(rounded_down(self._room() / largest), 1)
             raise GeometryError("distorts the part too far", quantity="magnify", nearest=nearest)
-        tolerance = self._tolerance(magnify)
-        if self._round_profile is not None:
-            fine = max(min(tolerance / 4, _COARSEST_PROFILE * magnify), _FINEST / 2)
-            return Part(name, _revolved_body(self.surface, magnify * self._round_profile, fine))
-        rough = magnify > 0 and self._too_fine()
-        body, frame = _patch_body(
-            self.surface, lambda places: magnify * self.made.between(places), tolerance, rough
-        )
+        if self._round_profile is None:
+            return self._block(name, magnify)
+        fine = max(min(self._tolerance(magnify) / 4, _COARSEST_PROFILE * magnify), _FINEST / 2)
+        return Part(name, _revolved_body(self.surface, magnify * self._round_profile, fine))
+
+    def _block(self, name: str, magnify: float) -> Part:
+        """Under a cap, or under as much of a band as is seen from outside its middle. The
+        deviation is added to first order."""
+        surface, rough = self.surface, magnify > 0 and self._too_fine()
+        view = _BandView(surface) if isinstance(surface, Band) else None
+        frame = view.frame if view else np.eye(4)
+
+        def top(x: Floats, y: Floats) -> Floats:
+            places = view.places(np.column_stack([x, y])) if view else np.column_stack([x, y])
+            points, normals = surface.at(places)
+            nominal, deviation = (points - frame[:3, 3]) @ frame[:3, 2], self.made.between(places)
+            return np.asarray(nominal + magnify * deviation / (normals @ frame[:3, 2]))
+
+        if view:
+            region, probes = view.region, view.seen(view.grid)
+        else:
+            assert isinstance(surface, Cap)
+            region, probes = surface.region, surface.samples(400)
+        heights = top(*probes.T)
+        bottom = float(heights.min() - np.ptp(heights) / 4 - np.ptp(probes, axis=0).min() / 5)
+        body = HeightField((region,), bottom, top, self._tolerance(magnify), rough)
         return Part(f"{name}, smoothed" if rough else name, body, placement=frame)
 
     def _tolerance(self, magnify: float) -> float:
@@ -112,30 +126,6 @@ def _revolved_body(surface: Surface, deviation: Floats, tolerance: float) -> Bod
         back = 0.0 if facing[0] > 0 else float(points[:, 0].max()) + wall
         outline = face.closed_through((back, face.end[1]), (back, face.start[1]))
     return Revolution(Region(outline))
-
-
-def _patch_body(
-    surface: Surface, deviation: Deviation, tolerance: float, rough: bool
-) -> tuple[Body, Floats]:
-    """A block under a cap, or under as much of a band as is seen from outside its middle; and the
-    block's placement. The deviation is added to first order."""
-    view = _BandView(surface) if isinstance(surface, Band) else None
-    frame = view.frame if view else np.eye(4)
-
-    def top(x: Floats, y: Floats) -> Floats:
-        places = view.places(np.column_stack([x, y])) if view else np.column_stack([x, y])
-        points, normals = surface.at(places)
-        nominal = (points - frame[:3, 3]) @ frame[:3, 2]
-        return np.asarray(nominal + deviation(places) / (normals @ frame[:3, 2]))
-
-    if view:
-        region, probes = view.region, view.seen(view.grid)
-    else:
-        assert isinstance(surface, Cap)
-        region, probes = surface.region, surface.samples(400)
-    heights = top(*probes.T)
-    bottom = float(heights.min() - np.ptp(heights) / 4 - np.ptp(probes, axis=0).min() / 5)
-    return HeightField((region,), bottom, top, tolerance, rough), frame
 
 
 class _BandView:

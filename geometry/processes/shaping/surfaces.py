@@ -38,6 +38,8 @@ class Surface(ABC):
     """What the drawing asks for."""
 
     axes: ClassVar[tuple[str, str]]
+    sector: float = math.tau
+    """How far it goes round the axis, in radians."""
 
     @abstractmethod
     def at(self, places: Floats) -> tuple[Floats, Floats]:
@@ -55,23 +57,12 @@ class Surface(ABC):
     def meridian(self, shares: Floats, angle: float) -> Floats:
         """Places from one end of its profile, at 0, to the other, at 1, `angle` round the axis."""
 
-    @property
-    def around(self) -> float:
-        """How far it goes round the axis, in radians."""
-        return math.tau
-
     def patches(self, along: int, meridians: int) -> tuple[Floats, Floats]:
         """A grid of points (n, 3), and the area (n,) that each stands for."""
-        shares, step = np.linspace(0, 1, along), self.around / meridians
-        here, beside = (
-            np.array(
-                [
-                    self.at(self.meridian(shares, a + turn))[0]
-                    for a in step * (np.arange(meridians) - (meridians - 1) / 2)
-                ]
-            )
-            for turn in (0.0, _NUDGE)
-        )
+        shares, step = np.linspace(0, 1, along), self.sector / meridians
+        angles = step * (np.arange(meridians) - (meridians - 1) / 2)
+        here = np.array([self.at(self.meridian(shares, a))[0] for a in angles])
+        beside = np.array([self.at(self.meridian(shares, a))[0] for a in angles + _NUDGE])
         areas = np.linalg.norm(np.cross(np.gradient(here, axis=1), beside - here), axis=2)
         areas[:, [0, -1]] /= 2
         return here.reshape(-1, 3), areas.ravel() * step / _NUDGE
@@ -130,12 +121,8 @@ class Band(Surface):
 
     section: Callable[[Floats], tuple[Floats, Floats]]
     length: float
-    sector: float
+    sector: float = math.tau
     lead: float = 0.0
-
-    @property
-    def around(self) -> float:
-        return self.sector
 
     @property
     def limits(self) -> Floats:
