@@ -120,21 +120,17 @@ class ToolSweep:
         tell("Cutting", count, count)
         return Depths(deviation, reached, Contacts(self.motion.at(s), touching, t, real), s)
 
-    def _nearest(self, points: Floats) -> Winners:
-        """The nearest approach to each point."""
-        if isinstance(self.tool, EdgeTool) and self.motion.s.stepped:
-            return winners(self.tool, self.motion, points, first=False)
-        return self._searched(points)
-
     def _exact(self, points: Floats, nearest: Winners) -> tuple[Floats, Floats]:
-        """The gap at that approach, and its gradient."""
+        """The gap at the `nearest` approach, and its gradient."""
         gap, gradient = self.tool.gap(self.motion.at(nearest.s).reversed(), points, nearest.t)
         met = np.isfinite(nearest.gap)
         return np.where(met, gap, np.inf), gradient * met[:, None]
 
-    def _searched(self, points: Floats) -> Winners:
-        """The least over s of the least over t."""
+    def _nearest(self, points: Floats) -> Winners:
+        """The nearest approach to each point: the least over s of the least over t."""
         tool, motion, count = self.tool, self.motion, len(points)
+        if isinstance(tool, EdgeTool) and motion.s.stepped:
+            return winners(tool, motion, points, first=False)
 
         def approaches(rows: Ints, s: Floats) -> Floats:
             """(2, k, m): t and gap."""
