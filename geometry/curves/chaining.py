@@ -179,9 +179,8 @@ def _healed(stroke: Stroke, closed: bool) -> ChainedContour:
     """At each gap one end moves: a line's for choice, as an arc's would change its radius."""
     segments = list(stroke.segments)
     if closed and len(segments) == 1 and isinstance(arc := segments[0], Arc):
-        gap = math.dist(*stroke.ends)
-        circle = Contour((Arc(arc.centre, arc.radius, 0.0, math.tau),))
-        return ChainedContour(circle, stroke.layers, gap, arc.start)
+        circle = Contour.circle(arc.radius, arc.centre)
+        return ChainedContour(circle, stroke.layers, math.dist(*stroke.ends), arc.start)
     widest = (0.0, segments[0].start)
     for k in range(0 if closed else 1, len(segments)):
         before, after = segments[k - 1], segments[k]

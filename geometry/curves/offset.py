@@ -29,15 +29,15 @@ def distance_to(contour: Contour, points: Floats, tolerance: float = tolerances.
     return ArcChain.of(arcs_of(contour, tolerance)).nearest(as_complex(points))[1]
 
 
-def offset(contour: Contour, distance: float, tolerance: float = _FIT) -> Contour:
+def offset(contour: Contour, distance: float) -> Contour:
     """The path that keeps `distance` to the left of an open contour; to the right if negative.
 
     It rolls round outer corners, and stops short in inner corners and in bends that are too
-    tight, so it never comes nearer. It is exact for lines and arcs; splines count to `tolerance`.
+    tight, so it never comes nearer. It is exact for lines and arcs; splines count to `_FIT`.
     """
     if abs(distance) <= _MEET:
-        return to_arcs(contour, tolerance)
-    segments = arcs_of(contour, tolerance)
+        return to_arcs(contour, _FIT)
+    segments = arcs_of(contour, _FIT)
     pieces: list[Segment] = []
     if shifted := _shifted(segments, distance):
         # What is too near is bounded by the offsets on both sides, and a circle at each end.

@@ -5,7 +5,7 @@ import numpy as np
 from geometry.curves.contour import Region
 from geometry.curves.height_fit import HeightSplines
 from geometry.curves.sampling import points_over
-from geometry.meshing.mesh import Mesh, cap, rings_of
+from geometry.meshing.mesh import Mesh, rings_of
 from geometry.meshing.refine import ahead, refined, twins_of
 from geometry.numerics.arrays import Bools, Floats, grid_triangles
 from geometry.shapes.height_field import THINNEST, HeightField
@@ -39,7 +39,7 @@ def _shell(body: HeightField, region: Region, faces: HeightSplines, tolerance: f
         return np.asarray(misses | (np.ptp(corners, axis=1).max(axis=1) > widest))
 
     rings = rings_of(region, min(tolerance, _AREA_SHARE * region.area / region.outer.length))
-    points, lid = refined(np.concatenate(rings), cap(rings), too_coarse)
+    points, lid = refined(rings, too_coarse)
     bottom, top = faces.at(points).T
     top = np.maximum(top, bottom + THINNEST / 2)
     outline, up = np.flatnonzero(twins_of(lid) < 0), len(points)

@@ -15,7 +15,6 @@ from geometry.curves.contour import Contour, Region
 from geometry.curves.polylines import run_along, side_lengths
 from geometry.curves.sampling import even_stations, polygon_of, within
 from geometry.curves.segments import Segment, Spline, part_of
-from geometry.meshing.mesh import cap
 from geometry.meshing.refine import ahead, refined, twins_of
 from geometry.numerics.arrays import Bools, Floats, Ints
 from geometry.shapes.height_field import THINNEST, Height, HeightField, heights_at
@@ -90,7 +89,7 @@ def _net_over(region: Region) -> _Net:
     def too_coarse(corners: Floats) -> Bools:
         return np.asarray(side_lengths(corners).max(axis=1) > 1.6 * spacing)
 
-    points, triangles = refined(np.concatenate(rings), cap(rings), too_coarse)
+    points, triangles = refined(rings, too_coarse)
     owners = np.repeat(np.arange(len(segments)), [len(t) - 1 for t in stations])
     spans = np.concatenate([np.column_stack([t[:-1], t[1:]]) for t in stations])
     return _Net(points, triangles, twins_of(triangles), segments, owners, spans, spacing)

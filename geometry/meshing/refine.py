@@ -6,19 +6,18 @@ import numpy as np
 
 from geometry.base.errors import BuildError
 from geometry.curves.polylines import side_lengths
-from geometry.meshing.mesh import check_facet_count
+from geometry.meshing.mesh import cap, check_facet_count
 from geometry.numerics.arrays import Bools, Floats, Ints, as_complex
 
 _WORTH_A_FLIP = 1e-6
 """In radians. Without it, four points on one circle would flip their diagonal for ever."""
 
 
-def refined(
-    points: Floats, triangles: Ints, too_coarse: Callable[[Floats], Bools]
-) -> tuple[Floats, Ints]:
-    """Halve the longest side of each triangle that is `too_coarse`, which is given corners
-    (m, 3, 2), and keep the mesh Delaunay. New points follow the old; the outline stays."""
-    triangles = triangles.copy()
+def refined(rings: list[Floats], too_coarse: Callable[[Floats], Bools]) -> tuple[Floats, Ints]:
+    """Fill the rings as `cap` does, halve the longest side of each triangle that is `too_coarse`,
+    which is given corners (m, 3, 2), and keep the mesh Delaunay. New points follow the old; the
+    outline stays."""
+    points, triangles = np.concatenate(rings), cap(rings).copy()
     twins = twins_of(triangles)
     fresh = np.arange(len(triangles))
     coarse = np.zeros(len(triangles), dtype=bool)
