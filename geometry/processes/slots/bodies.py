@@ -13,7 +13,7 @@ from geometry.kinematics.chain import Chain, Link
 from geometry.numerics.arrays import Floats
 from geometry.numerics.tolerances import JOIN, SLACK
 from geometry.processes.slots.cavity import Arrangement, Cavity
-from geometry.processes.slots.creases import BORE, FACE, RIM, Surfaces
+from geometry.processes.slots.creases import BORE, FACE, RIM
 from geometry.processes.slots.sweep import IndexedCut, Sweeps
 from geometry.shapes.assembly import Part
 from geometry.shapes.patchwork import Curve, Cylinder, Level, Patchwork, Round, Ruled, Seam, Surface
@@ -49,7 +49,7 @@ class SlotBodies:
     def _arranged(self, widening: float) -> Arrangement:
         # A bowed series, as any three values on a straight one would still cross together.
         share = np.linspace(1, 0, self.cutters + 1)[1:]
-        return Arrangement(Surfaces(self.sweeps, widening * np.sin(2.5 * share)))
+        return Arrangement(self.sweeps, widening * np.sin(2.5 * share))
 
     def _built(self, build: Callable[["_PatchBuilder", Cavity], T], ranges: list[range]) -> list[T]:
         """A body from the cavity of each range of cutters, with the first widening that works."""
@@ -84,7 +84,7 @@ class _PatchBuilder:
     """Gathers the vertices and edges of one body."""
 
     def __init__(self, arrangement: Arrangement) -> None:
-        self.patches, self.ring = arrangement.patches, arrangement.surfaces.sweeps.ring
+        self.patches, self.ring = arrangement.patches, arrangement.sweeps.ring
         self.lift = self.ring.thickness - self.ring.depth
         self.face = Level(self.ring.thickness)
         self.radii = {BORE: self.ring.inner_radius, RIM: self.ring.outer_radius}

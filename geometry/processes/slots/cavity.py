@@ -31,26 +31,23 @@ class Cavity:
     curves: list[Curve]
 
 
-@dataclass(frozen=True, eq=False)
-class Arrangement:
+class Arrangement(Surfaces):
     """The surfaces of a cut, with what all of its bodies share."""
-
-    surfaces: Surfaces
 
     @cached_property
     def _creases(self) -> tuple[Creases, Ints]:
-        return creases_of(self.surfaces)
+        return creases_of(self)
 
     @cached_property
     def patches(self) -> list[Ruled]:
         """Each cutter's surfaces as splines."""
-        ids = np.arange(3 * self.surfaces.cutters)
-        start, end = self.surfaces.sweeps.travels[ids // 3].T
-        breadths = self.surfaces.breadths[ids % 3]
+        ids = np.arange(3 * self.cutters)
+        start, end = self.sweeps.travels[ids // 3].T
+        breadths = self.breadths[ids % 3]
 
         def rails(t: Floats) -> Floats:
             travel = start + t[:, None] * (end - start)
-            return self.surfaces.points(ids[:, None], travel[..., None], breadths)
+            return self.points(ids[:, None], travel[..., None], breadths)
 
         poles, knots = bspline.fit(rails, _EDGE_FIT / 2, _DEGREE)
         return [
@@ -87,10 +84,10 @@ class Arrangement:
 
     def _twist(self, creases: Creases) -> Bools:
         """Whether each line's parameter grows along ∇carrier × ∇other."""
-        before, middle, after = self.surfaces.on(creases, np.array([0.4, 0.5, 0.6])).swapaxes(0, 1)
+        before, middle, after = self.on(creases, np.array([0.4, 0.5, 0.6])).swapaxes(0, 1)
         around = middle[:, None, None] + _NUDGE * np.array([np.eye(3), -np.eye(3)])
         a, b = (
-            np.diff(self.surfaces.depth(surface[:, None, None], around), axis=1)[:, 0]
+            np.diff(self.depth(surface[:, None, None], around), axis=1)[:, 0]
             for surface in (creases.carrier, creases.other)
         )
         return np.asarray((np.cross(a, b) * (after - before)).sum(axis=1) > 0)
@@ -103,10 +100,8 @@ class Arrangement:
             if not len(waiting):
                 break
             t, own = np.linspace(0, 1, 3 * spans + 1), creases[waiting]
-            points = self.surfaces.on(own, t)
-            traces = [
-                self.surfaces.parameters(s[:, None], points) for s in (own.carrier, own.other)
-            ]
+            points = self.on(own, t)
+            traces = [self.parameters(s[:, None], points) for s in (own.carrier, own.other)]
             values = np.concatenate([points, *traces], axis=2).swapaxes(0, 1)
             poles, knots = bspline.interpolate(t[::3], values[::3], _DEGREE)
             errors = abs(bspline.evaluate(poles, knots, _DEGREE, t) - values).max(axis=(0, 2))
