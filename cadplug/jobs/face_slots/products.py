@@ -16,7 +16,7 @@ from geometry.numerics.units import UM_PER_MM
 from geometry.processes.slots import copying
 from geometry.processes.slots.bodies import SlotBodies, waste_of
 from geometry.processes.slots.design import SlottedRing
-from geometry.processes.slots.playing import played
+from geometry.processes.slots.playing import CUTTER_HEIGHT, played
 from geometry.processes.slots.sweep import IndexedCut, StraightCut
 from geometry.processes.slots.walls import Walls, walls_of
 from geometry.shapes.assembly import Assembly, CutSequence
@@ -25,9 +25,6 @@ from geometry.shapes.colours import TOOL
 from geometry.shapes.drawing import Drawing, DrawingLayer
 from geometry.shapes.report import Report
 from geometry.shapes.table import Table
-
-_CUTTER_HEIGHT = 1.25
-"""Of the slot's depth: how far up the cutter's outline is drawn."""
 
 
 def products_of(study: SlotStudy) -> list[Product]:
@@ -77,7 +74,7 @@ def _cutters(cut: IndexedCut) -> Table:
 
 
 def _outline(ring: SlottedRing) -> Drawing:
-    outline = ring.outline(_CUTTER_HEIGHT * ring.depth)
+    outline = ring.outline(CUTTER_HEIGHT * ring.depth)
     return Drawing((DrawingLayer("cutter", (outline,), TOOL),), ("y", "Height"))
 
 

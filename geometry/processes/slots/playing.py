@@ -16,7 +16,7 @@ from geometry.shapes.colours import TOOL
 
 _HEAD_STEP = math.radians(0.5)
 _RELIEF = math.radians(10)
-_CUTTER_HEIGHT, _CUTTER_THICKNESS = 1.25, 0.5
+CUTTER_HEIGHT, _CUTTER_THICKNESS = 1.25, 0.5
 """Of the slot's depth. A job gives only the cutters' edges: the steel behind them is a sketch."""
 
 
@@ -44,7 +44,7 @@ def played(cut: IndexedCut, layers: Sequence[tuple[int, Body]]) -> CutSequence:
 def _cutter(cut: IndexedCut) -> Prism:
     """With its rake face on z = 0, and its back raised clear of the cut."""
     thickness = _CUTTER_THICKNESS * cut.ring.depth
-    face = cut.ring.outline(_CUTTER_HEIGHT * cut.ring.depth)
+    face = cut.ring.outline(CUTTER_HEIGHT * cut.ring.depth)
     raised = thickness * math.tan(_RELIEF)
     if cut.head.sense < 0:
         return Prism((Region(face),), 0.0, thickness, lean=(0.0, raised))
