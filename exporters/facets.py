@@ -63,8 +63,8 @@ def meshes_of(assembly: Assembly, options: Options) -> list[Mesh]:
 
 
 def _coarsest(part: Part, options: Options) -> float:
-    """A tolerance that the user or the part states never gives way."""
-    if not options.mesh_may_coarsen or part.mesh_tolerance:
+    """A tolerance that the user states never gives way."""
+    if not options.mesh_may_coarsen:
         return options.mesh_tolerance
     return max(options.mesh_tolerance, _COARSEST * math.cbrt(part.body.volume))
 

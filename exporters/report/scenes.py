@@ -120,14 +120,13 @@ def _view(work: Floats, visited: Floats, symbol: str) -> dict[str, Any]:
 
 
 def _light_mesh(part: Part, tolerance: float, most: float) -> Mesh:
-    coarse = Part(part.name, part.body, part.colour, part.placement)
     for loosening in (5, 25):
         # Some meshers count ahead, and too high, so the budget only spares the hopeless tries.
         with suppress(OverBudgetError), facet_budget(4 * most):
-            mesh = mesh_of_part(coarse if loosening > 5 else part, loosening * tolerance)
+            mesh = mesh_of_part(part, loosening * tolerance)
             if len(mesh.triangles) <= most:
                 return mesh
-    return mesh_of_part(coarse, 125 * tolerance)
+    return mesh_of_part(part, 125 * tolerance)
 
 
 def _trace(mesh: Mesh, name: str) -> dict[str, Any]:

@@ -20,5 +20,5 @@ def mesh_of(body: Body, tolerance: float) -> Mesh:
 
 def mesh_of_part(part: Part, tolerance: float) -> Mesh:
     """The part's facets, where its placement puts them."""
-    mesh = mesh_of(part.body, min(tolerance, part.mesh_tolerance or tolerance))
+    mesh = mesh_of(part.body, tolerance)
     return mesh if part.placement is None else mesh.placed(part.placement)

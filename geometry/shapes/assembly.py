@@ -17,14 +17,12 @@ _SECONDS_PER_LAYER, _SHORTEST_PLAY, _LONGEST_PLAY = 0.6, 8.0, 60.0
 
 @dataclass(frozen=True, eq=False)
 class Part:
-    """A body with a name. `placement` is a rigid 4 × 4 transform. `mesh_tolerance` tightens the
-    facets of a body whose point is a form finer than the job's chord tolerance."""
+    """A body with a name. `placement` is a rigid 4 × 4 transform."""
 
     name: str
     body: Body
     colour: Colour = STEEL
     placement: Floats | None = None
-    mesh_tolerance: float | None = None
 
 
 @dataclass(frozen=True)
