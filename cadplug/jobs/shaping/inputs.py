@@ -11,7 +11,7 @@ from cadplug.jobs.tables.budget import link_named, unit_of
 from cadplug.jobs.tables.dxf_input import dxf_contour
 from cadplug.readers.expression import read_formula
 from cadplug.readers.numbers import parse_number
-from geometry.base.errors import CadplugError, InputError, LimitError
+from geometry.base.errors import InputError, LimitError
 from geometry.curves.contour import Region
 from geometry.kinematics.chain import Chain, Link
 from geometry.numerics.units import Units
@@ -24,11 +24,8 @@ def chain_of(job: ShapingJob) -> Chain:
     """The machine without errors."""
     links = []
     for number, table in enumerate(job.link, 1):
-        try:
+        with keyed(otherwise=f"link.{number}.value"):
             links.append(_link(table, job))
-        except CadplugError as error:
-            error.key = f"link.{number}.value"
-            raise
     return Chain(tuple(links))
 
 

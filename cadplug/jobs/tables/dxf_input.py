@@ -13,6 +13,7 @@ from pydantic import Field
 from cadplug.jobs.core.model import PositiveLength, Section
 from geometry.base.errors import CadplugError, InputError
 from geometry.curves.contour import Contour, Region
+from geometry.numerics.rounding import rounded_up
 from geometry.numerics.units import Units
 
 if TYPE_CHECKING:
@@ -145,8 +146,7 @@ def _check(chain: ChainedContour, closed: bool) -> None:
         reason += f"{apart:.3g} mm apart"
         if apart > min(contour.length / 20, 5):
             raise InputError(f"{reason}; close the outline in CAD")
-        step = 10 ** math.floor(math.log10(apart) - 1)
-        nearest = math.ceil(apart / step + 0.01) * step
+        nearest = rounded_up(apart)
         raise InputError(f"{reason}; close it in CAD, or here", key="join_gap", nearest=nearest)
     line = shapely.LineString(_points(chain))
     if not line.is_simple:
