@@ -19,6 +19,7 @@ SEPARATORS = ("\t", ";", "|", ",", SPACES)
 NUMBER, TEXT, EMPTY = "n", "t", "-"
 
 _JUDGED_SHAPES = 300
+_ZEROS = bytes.maketrans(b"123456789", b"0" * 9)
 _NUMBER_SHAPE = re.compile(
     r"[+-]?(?:0\.?|0?[.,]0|0(?:[,' ]0)+\.0|0(?:[.' ]0)+,0|0(?:[' ]0)+)(?:[eE][+-]?0)?"
 )
@@ -37,9 +38,8 @@ _COMMENT = re.compile(r"\s*(//|%|#(?!0|#+(?:[,;\t]|$)|N/?[AV]|[A-Z/0]+[!?]))")
 
 def shapes_of(text: str) -> list[str]:
     """The shape of each line."""
-    codes = np.frombuffer(text.encode(errors="replace"), dtype=np.uint8).copy()
-    digit = (codes >= ord("0")) & (codes <= ord("9"))
-    codes[digit] = ord("0")
+    codes = np.frombuffer(text.encode(errors="replace").translate(_ZEROS), dtype=np.uint8)
+    digit = codes == ord("0")
     keep = np.ones(len(codes), dtype=bool)
     keep[1:] = ~(digit[1:] & digit[:-1])
     return codes[keep].tobytes().decode().split("\n")

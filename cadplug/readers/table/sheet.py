@@ -13,7 +13,7 @@ from cadplug.readers.table.cells import EMPTY, NUMBER, SPACES, TEXT
 from cadplug.readers.table.header import Header, find_header
 from cadplug.readers.table.units import words_of
 from geometry.base.errors import InputError, LimitError
-from geometry.numerics.arrays import Floats, Ints
+from geometry.numerics.arrays import Bools, Floats, Ints
 
 MAX_LINES = 5_000_000
 MAX_LINE_LENGTH = 20_000
@@ -100,13 +100,12 @@ def lay_out(text: str, decimal_comma: bool = False, separator: str | None = None
     separator = separator or declared or cells.find_separator(counts, decimal_comma)
     kinds_by_shape = cells.kinds_by_shape(counts, separator)
     usual = _usual(counts, kinds_by_shape)
-    kinds = [kinds_by_shape[shape] for shape in shapes]
+    kinds = list(map(kinds_by_shape.__getitem__, shapes))
     filled = {kind for kind in kinds_by_shape.values() if kind.strip(EMPTY)}
-    rows = [row for row, kind in enumerate(kinds) if kind in filled]
-
     whole = {kind for kind in filled if _numbers_in_place(kind, usual) == usual.count(NUMBER)}
     whole = {kind for kind in whole if _fits(kind, usual)}
-    first, last = _ends(lines, kinds, rows, whole, usual, separator)
+    rows, is_whole = np.flatnonzero(_among(kinds, filled)), _among(kinds, whole)
+    first, last = _ends(lines, kinds, rows, is_whole, usual, separator)
     skipped = []
     if first < last and _numbers_columns(lines[rows[first]], lines[rows[first + 1]], separator):
         skipped.append(f"{_cited(lines, rows[first])}, was taken for the columns' numbers")
@@ -117,26 +116,30 @@ def lay_out(text: str, decimal_comma: bool = False, separator: str | None = None
         if kinds[row] or cells.kinds_of(cells.uncommented(shapes[row]), separator) not in whole
     ]
     header = find_header(above, lines[rows[first]], separator, usual)
-    body = []
-    for row in rows[first : last + 1]:
-        if kinds[row] in whole:
-            body.append(row)
-        elif lines[row].strip() not in header.above:
+    body, kept = rows[first : last + 1], is_whole.copy()
+    for row in body[~is_whole[body]].tolist():
+        if lines[row].strip() not in header.above:
             _check_row(lines, row, kinds[row], usual)
-            body.append(row)
-    if footer := [row for row in rows[last + 1 :] if "0" in shapes[row]]:
+            kept[row] = True
+    body = body[kept[body]]
+    if footer := [row for row in rows[last + 1 :].tolist() if "0" in shapes[row]]:
         more = f", and {len(footer) - 1} more after it" if footer[1:] else ""
         skipped.append(f"{_cited(lines, footer[0])}, was left out as a footer{more}")
-    even = all(len(kind) == len(usual) for kind in {kinds[row] for row in body})
-    return Sheet(lines, np.array(body), separator, usual, even, header, tuple(skipped))
+    uneven = {kind for kind in filled if len(kind) != len(usual)}
+    even = not (uneven and _among(kinds, uneven)[body].any())
+    return Sheet(lines, body, separator, usual, even, header, tuple(skipped))
+
+
+def _among(kinds: list[str], chosen: set[str]) -> Bools:
+    return np.fromiter(map(chosen.__contains__, kinds), bool, len(kinds))
 
 
 def _ends(
-    lines: list[str], kinds: list[str], rows: list[int], whole: set[str], usual: str, separator: str
+    lines: list[str], kinds: list[str], rows: Ints, whole: Bools, usual: str, separator: str
 ) -> tuple[int, int]:
-    """The places in `rows` of the first and the last line of data. `whole` holds the kinds of the
-    lines that have every number."""
-    count = str(sum(map(whole.__contains__, kinds)))
+    """The places in `rows` of the first and the last line of data. `whole` says which lines have
+    every number."""
+    count = str(whole.sum())
 
     def is_data(row: int, below: bool) -> bool:
         if len(usual) > 1 and lines[row].strip(f"{separator} ") == count:
@@ -145,7 +148,7 @@ def _ends(
             return False
         return _resembles(lines[row], kinds[row], usual, separator, below)
 
-    first = next(place for place, row in enumerate(rows) if kinds[row] in whole)
+    first = int(whole[rows].argmax())
     while first and is_data(rows[first - 1], below=False):
         first -= 1
     last = len(rows) - 1
