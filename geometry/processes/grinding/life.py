@@ -1,8 +1,8 @@
 """The wheels' wear against the count of parts, and the parts between dressings."""
 
 import math
-from collections.abc import Sequence
-from functools import cached_property
+from collections.abc import Callable, Sequence
+from functools import cache, cached_property
 
 import numpy as np
 
@@ -52,6 +52,7 @@ class WheelLife:
         self._points, areas = faces[0].outline.patches(_JUDGED_POINTS)
         self._shares = areas / areas.sum()
         self._fresh = np.array([deviation(face.setup, self._points) for face in faces])
+        self._ground: Callable[[float], Floats] = self._deviations_after
         horizons = [wanted] if wanted else [*_HORIZONS]
         horizons += [least] if least > horizons[-1] else []
         for parts in horizons:
@@ -62,6 +63,8 @@ class WheelLife:
             self._histories = [wearing.history(parts) for wearing in wearings]
             if self._used(parts).max() > 1:
                 break
+        # The histories are now settled, and the same counts are asked for again.
+        self._ground = cache(self._deviations_after)
         # Early counts are looked at more closely: a fresh rim changes fastest.
         early = np.geomspace(1, max(parts / _CHECKS, 1), 6)
         self.counts = np.unique(np.round([*early, *np.linspace(0, parts, _CHECKS + 1)]))
@@ -78,7 +81,7 @@ class WheelLife:
         flat = max(flatness(np.column_stack([self._points, face])) for face in faces)
         return np.array([*self._size_and_spread(faces), flat])
 
-    def _ground(self, parts: float) -> Floats:
+    def _deviations_after(self, parts: float) -> Floats:
         worn = (self.worn(wheel, parts) for wheel in range(len(self.faces)))
         return np.array([deviation(face.setup, self._points) for face in worn])
 
