@@ -54,7 +54,9 @@ def test_the_site_has_every_page_and_loads_nothing_from_elsewhere(tmp_path):
         loaded = re.findall(r'<(?:script|link|img)\b[^>]*\b(?:src|href)="([^"]*)"', html)
         assert loaded
         assert [address for address in loaded if not (tmp_path / address).is_file()] == []
-    for style in tmp_path.rglob("*.css"):
+    styles = sorted(tmp_path.rglob("*.css"))
+    assert styles
+    for style in styles:
         assert not re.search(r"""(url\(|@import) *["']?(\w+:)?//""", style.read_text("utf-8"))
 
 

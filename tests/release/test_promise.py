@@ -45,7 +45,9 @@ def test_every_table_is_a_public_class_with_documented_keys():
 def test_the_schema_takes_every_example_and_refuses_a_mistyped_key():
     validator = jsonschema.Draft202012Validator(job_schema())
     validator.check_schema(validator.schema)
-    for path in EXAMPLES.glob("*.toml"):
+    examples = sorted(EXAMPLES.glob("*.toml"))
+    assert examples
+    for path in examples:
         job = tomllib.loads(path.read_text(encoding="utf-8"))
         validator.validate(job)
         assert not validator.is_valid(job | {"output": {"magnifi": 2}})
