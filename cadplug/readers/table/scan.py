@@ -175,6 +175,7 @@ def _refuse_heights_alone(found: Columns) -> None:
     points = found.stacked()
     # Each row of a grid may be zeroed on its first height.
     zeroed = not points[:, 0].any() and np.ptp(points) < _LEAST_FACE
+    # The copy lays each column out in one run, along which its range is found much faster.
     if len(points) < 3 or not (zeroed or _alike(points.T.copy())):
         return
     across, thickness = _frame(points)
